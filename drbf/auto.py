@@ -1,0 +1,1 @@
+def auto(data, manifold): raise NotImplementedError

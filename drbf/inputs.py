@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from drbf.covariance import Eigen, decompose, sample_covariance
 from drbf.geometry import Array, interference_angles
 from drbf.spectra import Dyads
 
-_angles = lru_cache(maxsize=16)(interference_angles)
+outside_angles = lru_cache(maxsize=16)(interference_angles)
 
 
 class Data:
@@ -56,6 +57,18 @@ class Manifold:
     def _assume(self, vectors: np.ndarray, use: int) -> np.ndarray:
         return vectors if self.error is None else vectors + self.error(use, vectors.shape[-2])
 
+    def select(self, shape: tuple[int, ...], index: Any) -> "Manifold":
+        """The manifold of the items ``index`` of a batch of ``shape``."""
+        whole = self.error
+        if whole is None:
+            return self
+
+        def error(use: int, count: int) -> np.ndarray:
+            errors = whole(use, count)
+            return np.broadcast_to(errors, shape + errors.shape[-2:])[index]
+
+        return Manifold(self.array, self.look, self.sector, error)
+
     def steering(self, angles: ArrayLike) -> np.ndarray:
         """â(θ), ``(..., angles, sensors)``."""
         vectors = self._assume(self.array.steering(np.atleast_1d(angles)), 1)
@@ -70,7 +83,7 @@ class Manifold:
         """â(θ) outside the sector, every ``step`` radians: for a spectrum, and for eq. (10)."""
         step = checks.scalar("step", step)
         if step not in self._grids:
-            vectors = self.array.steering(_angles(self.array, self.look, self.sector, step))
+            vectors = self.array.steering(outside_angles(self.array, self.look, self.sector, step))
             b1, b2, b3, b4 = (self._assume(vectors, use) for use in range(2, 6))
             spectrum = Dyads(b3, b4)
             self._grids[step] = spectrum, spectrum if np.array_equal(b1, b3) else Dyads(b1, b2)

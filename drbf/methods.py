@@ -17,7 +17,7 @@ from drbf import covariance as cov
 from drbf.auto import auto
 from drbf.covariance import Eigen, distortionless
 from drbf.inputs import Data, Manifold
-from drbf.sources import mdl
+from drbf.counting import mdl
 from drbf.spectra import Dyads
 from drbf.steering import corrected_steering, worst_case_weights
 

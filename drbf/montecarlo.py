@@ -54,11 +54,10 @@ def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
 
 def _loop(function: Callable[..., ArrayLike], trials: Trials) -> np.ndarray:
     """Call a user's function on each trial's own snapshots and manifold."""
-    x, batch = trials.data.x, trials.manifold
+    x = trials.data.x
     weights = np.empty(x.shape[:-1], complex)
     for t in range(len(x)):
-        error = batch.error and partial(lambda t, *key: batch.error(*key)[t, 0], t)  # type: ignore[misc]
-        manifold = Manifold(batch.array, batch.look, batch.sector, error)
+        manifold = trials.manifold.select(x.shape[:2], (t, 0))
         for p, count in enumerate(trials.data.count):
             w = np.asarray(function(x[t, p, :, : int(count)].copy(), manifold))
             if w.shape != x.shape[2:3]:
@@ -80,7 +79,9 @@ def _weights(method: Any, trials: Trials, noise: np.ndarray) -> np.ndarray:
 def _block_shape(scene: Scene, points: np.ndarray, methods: dict[str, Any]) -> tuple[int, int]:
     """How many trials and points to compute at once, from a rough count of complex numbers."""
     steps = [m[1].get("step", STEP) for m in methods.values() if not callable(m)]
-    grid = np.radians(2 * scene.array.span) / min(map(partial(checks.positive, "step"), steps or [1]))
+    grid = np.radians(2 * scene.array.span) / min(
+        map(partial(checks.positive, "step"), steps or [1])
+    )
     n = scene.array.sensors
     point = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * grid)
     width = int(np.clip(TRIAL_BYTES // (point + 16 * n * grid), 1, len(points)))
@@ -104,7 +105,9 @@ def _simulate(
                 with np.errstate(divide="ignore", invalid="ignore"):
                     score = sinr_db(w, trials.signal, trials.ipn, scene.powers[0])
                 if not np.isfinite(score).all():
-                    raise ValueError(f"{label} gave weights that are NaN, infinite or pass no signal")
+                    raise ValueError(
+                        f"{label} gave weights that are NaN, infinite or pass no signal"
+                    )
                 sinr[t : t + height, p : p + width, m] = score
     return sinr
 
@@ -143,7 +146,9 @@ def trial_sinr(
     tasks = [axes["trial"][start : start + size] for start in range(0, int(trials), size)]
     # A user's function is a Python loop, and need not be safe to call from two threads.
     threads = 1 if any(map(callable, parsed.values())) else parallel.default_threads()
-    parts = parallel.run(partial(_simulate, scene, points, parsed, entropy(seed)), tasks, executor, threads)
+    parts = parallel.run(
+        partial(_simulate, scene, points, parsed, entropy(seed)), tasks, executor, threads
+    )
     sinr = np.concatenate([part.swapaxes(0, 1) for part in parts], axis=1).reshape(-1, len(parsed))
     index = pd.MultiIndex.from_product(axes.values(), names=axes)
     return pd.DataFrame(sinr, index, pd.Index(parsed, name="method"), copy=False)

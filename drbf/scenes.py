@@ -131,7 +131,9 @@ class Scene:
         if self.inr_db is not None:
             power[:, 1:] = noise[:, None] * 10 ** (self.inr_db / 10)
         a = self._true_vectors(seed, trials)[:, None].mT
-        draws = np.stack([_gaussian(_rng(seed, t, 0), count[-1], sources + sensors) for t in trials])
+        draws = np.stack(
+            [_gaussian(_rng(seed, t, 0), count[-1], sources + sensors) for t in trials]
+        )
         draws = np.ascontiguousarray(draws.mT)[:, None]
         waves = a * np.sqrt(power)[:, None, :]
         x = waves @ draws[..., :sources, :]
@@ -168,7 +170,10 @@ class Scene:
         def error(use: int, count: int) -> np.ndarray:
             key = (use, count) if self.model == "authors" else (0, 1)
             if key not in drawn:
-                shape, rngs = (key[1], self.array.sensors), [_rng(seed, t, 2 + key[0]) for t in trials]
+                shape, rngs = (
+                    (key[1], self.array.sensors),
+                    [_rng(seed, t, 2 + key[0]) for t in trials],
+                )
                 real = self.model != "text"
                 unit = [g.standard_normal(shape) if real else _gaussian(g, *shape) for g in rngs]
                 drawn[key] = std * np.stack(unit)[:, None]

@@ -26,7 +26,9 @@ def agreement(ours: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     A point agrees within 5 combined standard errors + 0.01 dB. Points that only one table has
     are left out.
     """
-    keys = [key for key in ["figure", "panel", *POINT, "method"] if key in ours and key in reference]
+    keys = [
+        key for key in ["figure", "panel", *POINT, "method"] if key in ours and key in reference
+    ]
     both = ours.merge(reference, on=keys, suffixes=("", "_reference"))
     gap = both.sinr_db - both.sinr_db_reference
     allowed = 5 * (both.stderr_db**2 + both.stderr_db_reference**2) ** 0.5 + 0.01

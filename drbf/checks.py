@@ -91,11 +91,33 @@ def hermitian(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.nd
         size = sensors or "sensors"
         raise ValueError(
             f"{name} must be a covariance of shape (..., {size}, {size}), not {m.shape}; "
-            "for snapshots x, pass sample_covariance(x)"
+            "for snapshots x, pass x @ x.conj().T / L"
         )
     if not np.isfinite(m).all():
         raise ValueError(f"{name} holds NaN or infinity")
     m = m.astype(complex)
     if (abs(m - m.conj().mT) > 1e-6 * abs(m).max(axis=(-2, -1), keepdims=True)).any():
-        raise ValueError(f"{name} must be Hermitian; for snapshots x, pass sample_covariance(x)")
+        raise ValueError(f"{name} must be Hermitian; for snapshots x, pass x @ x.conj().T / L")
     return (m + m.conj().mT) / 2
+
+
+def semidefinite(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.ndarray:
+    """A ``hermitian`` matrix with no negative eigenvalue beyond single precision's rounding."""
+    m = hermitian(name, matrix, sensors)
+    values = np.linalg.eigvalsh(m)
+    if (values < -1e-6 * values[..., -1:]).any():
+        raise ValueError(
+            f"{name} must be positive definite or semidefinite, "
+            f"but has the eigenvalue {values.min():.3g}"
+        )
+    return m
+
+
+def vector(name: str, value: ArrayLike, sensors: int) -> np.ndarray:
+    """Finite vectors ``(..., sensors)`` other than zero, as complex128."""
+    v = np.asarray(value)
+    if v.dtype.kind not in "iufc" or v.shape[-1:] != (sensors,):
+        raise ValueError(f"{name} must be numbers of shape (..., {sensors}), not {v.shape}")
+    if not (np.isfinite(v).all() and v.any(axis=-1).all()):
+        raise ValueError(f"{name} must be finite and not all zeros")
+    return v.astype(complex)

@@ -20,6 +20,11 @@ def outer(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return left[..., :, None] * right.conj()[..., None, :]
 
 
+def quadratic(w: np.ndarray, r: np.ndarray) -> np.ndarray:
+    """wᴴRw: the output power, and the cost in every problem of the paper."""
+    return np.vecdot(w, apply(r, w)).real
+
+
 def sample_covariance(x: ArrayLike, count: ArrayLike | None = None) -> np.ndarray:
     """R̂ = XXᴴ/L of snapshots ``(..., sensors, L)``; no mean is removed.
 
@@ -92,7 +97,7 @@ def leading(r: Eigen, sources: ArrayLike) -> np.ndarray:
     size = r.values.shape[-1]
     count = checks.number(f"sources (K′, with {size} sensors)", sources, 0, size - 1)
     if (count % 1).any():
-        raise ValueError(f"sources (K′) must be a whole number, not {sources}")
+        raise ValueError(f"sources (K′) must be a whole number, not {count}")
     return np.arange(size) < count[..., None]
 
 
@@ -149,4 +154,4 @@ def sinr_db(w: np.ndarray, a: np.ndarray, ipn: np.ndarray, power: float = 1) -> 
     >>> float(sinr_db(np.ones(10), np.ones(10), np.eye(10)))
     10.0
     """
-    return 10 * np.log10(power * abs(np.vecdot(w, a)) ** 2 / np.vecdot(w, apply(ipn, w)).real)
+    return 10 * np.log10(power * abs(np.vecdot(w, a)) ** 2 / quadratic(w, ipn))

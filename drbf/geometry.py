@@ -91,3 +91,8 @@ def interference_angles(array: Array, look: float, sector: float, step: float) -
     if not angles.size:
         raise ValueError(f"a sector of {sector:g}° and its aliases leave no room for interferers")
     return angles
+
+
+def all_angles(array: Array, step: float) -> np.ndarray:
+    """Every direction of the array, in degrees, at most ``step`` radians apart."""
+    return np.linspace(-array.span, array.span, int(np.radians(2 * array.span) / step) + 2)

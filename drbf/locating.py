@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drbf.geometry import sector_angles
+from drbf.geometry import all_angles, sector_angles
 from drbf.inputs import outside_angles
 from drbf.subspace import Subspace, energy, search_step
 
@@ -74,7 +74,29 @@ def locate(space: Subspace) -> tuple[list[np.ndarray], np.ndarray]:
     seen |= _is_spread(space, rest, inside, rival, space.sampling(signal) + SURPRISE * error + 1e-9)
     expected = (array.sensors - space.k) * (error + space.sampling(c_look))
     fits = (space.residual(c_look) < SURPRISE * expected) & (space.misfit(c_look, rest) < 1)
+    # On a poor array no source fits well, and the look direction need only fit as others do.
     worst = space.residual(np.concatenate([rival, *found[1:]], axis=1)).max(axis=1, keepdims=True)
     peer = space.residual(c_look) < np.minimum(worst, array.sensors / 2)
     seen, fits = seen | peer, fits | peer
     return [np.where(seen & ~fits, near, look), *angles, far], seen
+
+
+def survey(space: Subspace) -> np.ndarray:
+    """The k angles of one recording's sources; of aliases, the nearest to the look direction."""
+    array, look = space.manifold.array, space.manifold.look
+    grid, step = all_angles(array, search_step(array)), np.degrees(search_step(array))
+    found: list[np.ndarray] = []
+    c, angles = space.at(grid), []
+    for _ in range(space.k):
+        rest = space.without(found)
+        angle = space.search(grid, c, rest, step)
+        found.append(space.at(angle))
+        twins = grid[abs(np.vecdot(c, found[-1]))[0] > 0.99 * array.sensors]
+        twins = twins[abs(twins - min(twins, key=lambda t: abs(t - look), default=0)) < 3 * step]
+        if twins.size:
+            twin = space.search(twins, space.at(twins), rest, step)
+            same = abs(np.vecdot(space.at(twin), found[-1])) > 0.999995 * array.sensors
+            angle = np.where(same, twin, angle)
+        angles.append(np.radians(angle.item()))
+    cosine = np.cos(angles) if array.span == 180 else abs(np.cos(angles))
+    return np.degrees(np.arctan2(np.sin(angles), cosine))

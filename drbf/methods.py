@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from drbf import checks, spectra
 from drbf import covariance as cov
 from drbf.auto import auto
+from drbf.counting import mdl
 from drbf.covariance import Eigen, distortionless
 from drbf.inputs import Data, Manifold
-from drbf.counting import mdl
 from drbf.spectra import Dyads
 from drbf.steering import corrected_steering, worst_case_weights
 
@@ -49,10 +49,7 @@ def capon_threshold(data: Data, manifold: Manifold, *, mu: float = 0.01) -> np.n
 def _prior(manifold: Manifold, prior: ArrayLike | None, sectors: Sectors) -> np.ndarray:
     """R̄ of eq. (53): ``prior`` or I, plus â(θ)â(θ)ᴴ every 0.1° across each of ``sectors``."""
     size, span = manifold.array.sensors, manifold.array.span
-    matrix = np.eye(size) if prior is None else checks.hermitian("prior", prior, size)
-    values = np.linalg.eigvalsh(matrix)
-    if (values < -1e-9 * values[..., -1:]).any():
-        raise ValueError("prior must be positive semidefinite")
+    matrix = np.eye(size) if prior is None else checks.semidefinite("prior", prior, size)
     edges = checks.number("prior_sectors", sectors, -span, span)
     if not edges.size:
         return matrix
@@ -142,9 +139,8 @@ def ipn_udl(
     step: float = STEP,
 ) -> np.ndarray:
     """Algorithm 1: the spectrum of R̂ + Γ, the reconstruction from it, and loaded MVDR."""
-    r = cov.unbalanced_loading(data.eigen, _count(data, sources), delta1, delta2)
-    reconstruction = _reconstruct(partial(spectra.capon, r), manifold, step)
-    return _loaded_weights(reconstruction, manifold, epsilon)
+    spectrum = partial(_udl_spectrum, data, sources=sources, delta1=delta1, delta2=delta2)
+    return _loaded_weights(_reconstruct(spectrum, manifold, step), manifold, epsilon)
 
 
 def ipn_maxent(
@@ -202,17 +198,29 @@ BEAMFORMERS: dict[str, Callable[..., np.ndarray]] = {
     "shrinkage": shrinkage,
 }
 
+
+def _dl_spectrum(data: Data, a: Dyads, *, epsilon: float = 0.01) -> np.ndarray:
+    return spectra.capon(cov.diagonal_loading(data.eigen, epsilon), a)
+
+
+def _udl_spectrum(
+    data: Data, a: Dyads, *, sources: int | str = 3, delta1: float = 10, delta2: float = 0
+) -> np.ndarray:
+    r = cov.unbalanced_loading(data.eigen, _count(data, sources), delta1, delta2)
+    return spectra.capon(r, a)
+
+
+def _music_spectrum(data: Data, a: Dyads, *, sources: int | str = 3) -> np.ndarray:
+    return spectra.music(data.eigen, a, _count(data, sources))
+
+
 SPECTRA: dict[str, Callable[..., np.ndarray]] = {
     "bartlett": lambda data, a: spectra.bartlett(data.covariance, a),
     "capon": lambda data, a: spectra.capon(data.eigen, a),
-    "capon-dl": lambda data, a, *, epsilon=0.01: spectra.capon(
-        cov.diagonal_loading(data.eigen, epsilon), a
-    ),
-    "capon-udl": lambda data, a, *, sources=3, delta1=10, delta2=0: spectra.capon(
-        cov.unbalanced_loading(data.eigen, _count(data, sources), delta1, delta2), a
-    ),
+    "capon-dl": _dl_spectrum,
+    "capon-udl": _udl_spectrum,
     "maxent": lambda data, a: spectra.maxent(data.eigen, a),
-    "music": lambda data, a, *, sources=3: spectra.music(data.eigen, a, _count(data, sources)),
+    "music": _music_spectrum,
 }
 
 

@@ -18,7 +18,7 @@ from drbf.scenes import Scene, Trials, entropy
 from drbf.stats import summarize
 
 FIGURE_4 = ("optimal", "capon", "capon-dl", "ipn", "ipn-dl", "ipn-udl", "ipn-maxent")
-BLOCK_BYTES = 2**24  # trials are batched up to this working memory, to stay in the cache
+BLOCK_BYTES = 2**25  # trials are batched up to this working memory, to stay in the cache
 TRIAL_BYTES = 2**27  # and the points of one trial up to this
 
 Method = str | tuple[str, Mapping[str, Any]] | Callable[[np.ndarray, Manifold], ArrayLike]
@@ -42,7 +42,7 @@ def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
         else:
             name, options = (method, {}) if isinstance(method, str) else method
             resolve({"optimal": lambda *_: np.empty(0), **BEAMFORMERS}, name, options)
-            entry = name, dict(options)  # type: ignore[assignment]
+            entry = name, dict(options)
         label = name if label is None else label
         if label in parsed:
             raise ValueError(f"{label!r} is listed twice; give methods as a dict from labels")
@@ -93,6 +93,8 @@ def _simulate(
     scene: Scene, points: np.ndarray, methods: dict[str, Any], seed: int, numbers: range
 ) -> np.ndarray:
     """The SINR ``(trials, points, methods)`` of the numbered trials."""
+    # Once glibc has freed a block this large, it keeps such memory and spares the page faults.
+    np.empty(BLOCK_BYTES - 2**13, np.uint8)
     sinr = np.empty((len(numbers), len(points), len(methods)))
     height, width = _block_shape(scene, points, methods)
     for t in range(0, len(numbers), height):

@@ -14,7 +14,7 @@ from drbf.inputs import Data, Manifold
 #: The models of the error Δ in the assumed manifold, with the standard deviation of one entry.
 MODELS = {"authors": 0.01, "per-trial": 0.01, "text": 0.1, "none": 0.0}
 
-_MISMATCHES = {
+_MISMATCHES: dict[str, dict] = {
     "exact": {},
     "pointing": {"pointing": 4},
     "gain and phase": {"gain_std": 0.05, "phase_std": 5},
@@ -99,7 +99,7 @@ class Scene:
     def standard(cls, mismatch: str) -> "Scene":
         """A signal at 5° and interferers at −50° and −20°, 30 dB above the noise, with one of the
         mismatches ``exact``, ``pointing``, ``gain and phase``, ``position`` and ``scattering``."""
-        errors: dict = _MISMATCHES[checks.choice("mismatch", mismatch, _MISMATCHES)]
+        errors = _MISMATCHES[checks.choice("mismatch", mismatch, _MISMATCHES)]
         return cls(angles=(5, -50, -20), inr_db=30, model="none", **errors)
 
     def noise_power(self, snr_db: ArrayLike) -> np.ndarray:

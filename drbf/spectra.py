@@ -25,21 +25,34 @@ class Dyads:
         return self.left.shape[-3:-2] in ((), (1,)) and batch[-1:] >= (self.sensors,)
 
     @cached_property
-    def _flat(self) -> np.ndarray:
-        """The outer products as rows, ``(..., angles, N²)``, without the shared batch axis."""
+    def _products(self) -> np.ndarray:
+        """The outer products as real rows, ``(..., angles, 2N²)``, without the shared axis."""
         flat = outer(self.left, self.right)
-        return flat.reshape(*self.left.shape[:-3], -1, self.sensors**2)
+        return flat.reshape(*self.left.shape[:-3], -1, self.sensors**2).view(float)
+
+    @cached_property
+    def _folded(self) -> np.ndarray:
+        """Real columns ``(..., N², 2 angles)`` whose product with Re Q + Im Q is lᴴQr.
+
+        That real matrix holds all of a Hermitian Q, and halves the work.
+        """
+        left, right = (np.ascontiguousarray(v.mT) for v in (self.left.conj(), self.right))
+        half = (left * (0.5 + 0.5j))[..., :, None, :] * right[..., None, :, :]
+        folded = np.multiply(half.swapaxes(-2, -3), -1j, order="C")
+        folded += half
+        return folded.reshape(*self.left.shape[:-3], self.sensors**2, -1).view(float)
 
     def forms(self, q: np.ndarray) -> np.ndarray:
-        """|lᴴQr| at every angle, ``(..., angles)``."""
+        """|lᴴQr| at every angle, ``(..., angles)``, for Hermitian Q."""
         if self._shared_by(q.shape[:-2]):
-            return abs(q.conj().reshape(*q.shape[:-2], -1) @ self._flat.mT)
+            real = (q.real + q.imag).reshape(*q.shape[:-2], -1)
+            return abs((real @ self._folded).view(complex))
         return abs(np.vecdot(self.left, self.right @ q.mT))
 
     def sum(self, weights: np.ndarray) -> np.ndarray:
         """Σ P l rᴴ over the angles, for real ``weights`` P ``(..., angles)``."""
         if self._shared_by(weights.shape[:-1]):
-            total = (weights @ self._flat.view(float)).view(complex)  # real weights: half the work
+            total = (weights @ self._products).view(complex)
             return total.reshape(*total.shape[:-1], self.sensors, self.sensors)
         return (self.left.mT * weights[..., None, :]) @ self.right.conj()
 

@@ -33,3 +33,27 @@ def agreement(ours: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     gap = both.sinr_db - both.sinr_db_reference
     allowed = 5 * (both.stderr_db**2 + both.stderr_db_reference**2) ** 0.5 + 0.01
     return both.assign(gap_db=gap, allowed_db=allowed, agrees=gap.abs() <= allowed)
+
+
+def paired(sinr: pd.DataFrame, baseline: str | pd.Series) -> pd.DataFrame:
+    """``summarize``, with each method's ``gain_db`` over a baseline on the same trials."""
+    baseline = sinr[baseline] if isinstance(baseline, str) else baseline
+    gain = summarize(sinr.sub(baseline, axis=0))
+    return summarize(sinr).assign(gain_db=gain.sinr_db, gain_stderr_db=gain.stderr_db)
+
+
+def best_of(sinr: pd.DataFrame) -> pd.Series:
+    """At each point, the trials of the method with the highest mean there."""
+    means = sinr.groupby(level=POINT, sort=False).transform("mean")
+    return pd.Series(sinr.to_numpy()[range(len(sinr)), means.to_numpy().argmax(axis=1)], sinr.index)
+
+
+def verdict(low: float, high: float, least: float, most: float) -> str:
+    """Whether an effect with the interval [low, high] lies where a claim puts it, [least, most].
+
+    >>> verdict(1.2, 1.6, 1, float("inf")), verdict(0.8, 1.2, -1, 1), verdict(2, 3, -1, 1)
+    ('holds', 'undecided', 'fails')
+    """
+    if least <= low and high <= most:
+        return "holds"
+    return "fails" if high < least or low > most else "undecided"

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.covariance import Eigen, apply, decompose, diagonal_loading
+from drbf.covariance import Eigen, apply, decompose, diagonal_loading, quadratic
 
 
-def _root(rising: Callable[[np.ndarray], np.ndarray], scale: np.ndarray) -> np.ndarray:
-    """Bisect a batch of rising functions between 2⁻⁴⁸ and 2⁴⁸ times ``scale``; an end if no root."""
+def bisect(rising: Callable[[np.ndarray], np.ndarray], scale: np.ndarray) -> np.ndarray:
+    """The roots of a batch of rising functions within 2^±48 of ``scale``, or else an end."""
     for exponent in 24 * 0.5 ** np.arange(42):
         scale = scale * 2 ** np.where(rising(scale) < 0, exponent, -exponent)
     return scale
@@ -32,7 +32,7 @@ def worst_case_weights(r: Eigen, a: np.ndarray, epsilon1: float, epsilon2: Array
             f"steering vector, whose length is {length.min():g}"
         )
     energy = abs(r.coordinates(a)) ** 2
-    gamma = _root(
+    gamma = bisect(
         lambda g: (energy / (1 + r.values / g[..., None]) ** 2).sum(axis=-1) - radius**2,
         r.values[..., 0],
     )
@@ -49,11 +49,11 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
     root = r.vectors / np.sqrt(r.inverse().values)[..., None, :]  # R̂ = root rootᴴ
     mu, rotation = decompose(root.conj().mT @ (ipn + ipn.conj().mT) @ root / 2)
     basis = root @ rotation  # in which R̂⁻¹ is I and M is diag(μ)
-    c, bound = apply(basis.conj().mT, a), np.vecdot(a, apply(ipn, a)).real
+    c, bound = apply(basis.conj().mT, a), quadratic(a, ipn)
 
     def solution(multiplier: np.ndarray) -> np.ndarray:
         b = c / (1 + multiplier[..., None] * mu)
         return b * (np.vecdot(a, a) / np.vecdot(c, b))[..., None]
 
-    multiplier = _root(lambda m: bound - (mu * abs(solution(m)) ** 2).sum(axis=-1), 1 / mu[..., 0])
+    multiplier = bisect(lambda m: bound - (mu * abs(solution(m)) ** 2).sum(axis=-1), 1 / mu[..., 0])
     return apply(basis, solution(multiplier))

@@ -65,7 +65,7 @@ class Subspace:
         return variance
 
     def separate(self, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each source in ``c``, the beam that passes it and blocks the others, and its power."""
+        """For each source in ``c``, the beam that passes it alone, and its power."""
         beams = np.linalg.pinv(c, rtol=1e-10).conj().mT
         return beams, np.maximum(apply(abs(beams) ** 2, self.values - self.noise), TINY)
 
@@ -78,7 +78,7 @@ class Subspace:
         return rest
 
     def misfit(self, c: np.ndarray, rest: np.ndarray) -> np.ndarray:
-        """tan² of the angle between ``c`` and the ``rest``, as in RAP-MUSIC (Mosher, Leahy 1999)."""
+        """tan² of the angle from ``c`` to the ``rest``, as in RAP-MUSIC (Mosher, Leahy 1999)."""
         return self.residual(c) / (energy(c[..., : self.k] @ rest) + TINY**2)
 
     def search(self, grid: np.ndarray, c: np.ndarray, rest: np.ndarray, step: float) -> np.ndarray:

@@ -1,0 +1,200 @@
+"""Figures in the project's style: one colour, dash and marker for each method."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from drbf.beams import Sources, spectrum
+from drbf.covariance import decompose, sample_covariance
+from drbf.geometry import Array, all_angles
+from drbf.stats import Z95
+from drbf.subspace import search_step
+
+# The colours are Okabe and Ito's and Paul Tol's; dashes and markers repeat what they say.
+_STYLES = {
+    "optimal": ("Optimal", "#000000", "-", ""),
+    "bartlett": ("Bartlett", "#999999", ":", ""),
+    "capon": ("Capon", "#0072B2", "--", "o"),
+    "capon-dl": ("Capon-DL", "#56B4E9", "-.", "s"),
+    "capon-udl": ("Capon-UDL", "#D55E00", "-", "d"),
+    "capon-threshold": ("Capon, thresholded", "#117733", ":", "p"),
+    "capon-regularized": ("Capon-Regularized", "#999933", "-.", "P"),
+    "capon-bayesian": ("Capon-Bayesian", "#882255", "-", "x"),
+    "ipn": ("IPN", "#009E73", "--", "^"),
+    "ipn-dl": ("IPN-DL", "#E69F00", "-.", "v"),
+    "ipn-udl": ("IPN-UDL", "#D55E00", "-", "D"),
+    "ipn-maxent": ("IPN-MaxEnt", "#CC79A7", ":", "X"),
+    "ipn-corrected": ("IPN, corrected", "#44AA99", ":", "<"),
+    "worst-case": ("Worst-case", "#882255", "--", ">"),
+    "eigenspace": ("Eigenspace", "#999933", "--", "h"),
+    "shrinkage": ("Shrinkage", "#777777", "-.", "+"),
+    "maxent": ("MaxEnt", "#CC79A7", ":", "X"),
+    "music": ("MUSIC", "#117733", "--", "+"),
+    "auto": ("auto (this project's)", "#332288", "-", "*"),
+}
+_DASHES = ["-", "--", "-.", ":"]
+AXES = {
+    "snr_db": "Input SNR (dB)",
+    "snapshots": "Snapshots L",
+    "sinr_db": "Output SINR (dB)",
+    "k_prime": "K′",
+    "delta1": "δ₁ (signal powers)",
+    "separation": "Separation (°)",
+    "step": "Grid step (rad)",
+    "error_std": "Standard deviation of the steering error",
+}
+STYLE: dict[Any, Any] = {
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 90,
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.grid": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.alpha": 0.25,
+    "legend.frameon": False,
+    "legend.handlelength": 3,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a user's file name or label stays text
+}
+
+
+def style(method: str) -> dict[str, Any]:
+    """The keywords of ``plot`` for a method."""
+    label, color, dash, marker = _STYLES[method]
+    return {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
+
+
+def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
+    """The keywords of ``plot`` for the values of a setting, from dark to light."""
+    colors = plt.get_cmap("viridis")(np.linspace(0, 0.85, len(labels)))
+    return [
+        {"label": str(label), "color": colors[n], "linestyle": _DASHES[n % 4]}
+        for n, label in enumerate(labels)
+    ]
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 2.9, **options: Any) -> Any:
+    """A figure and the flat array of its axes."""
+    size = (max(3.3 * columns, 6) if columns != 2 else 8.4, height * rows + 0.5)
+    figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
+    return figure, axes.ravel()
+
+
+def curves(
+    ax: Axes,
+    table: pd.DataFrame,
+    x: str = "snr_db",
+    y: str = "sinr_db",
+    by: str = "method",
+    stderr: str = "stderr_db",
+    **labels: Any,
+) -> None:
+    """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``."""
+    names = table[by].unique()
+    others = iter(shades([n if by == "method" else f"{by} {n}" for n in names if n not in _STYLES]))
+    for number, name in enumerate(names):
+        rows = table[table[by] == name].sort_values(x)
+        look = style(name) if name in _STYLES else next(others)
+        ax.plot(rows[x], rows[y], **look | {"markevery": (0.03 * number, 0.2)})
+        band = Z95 * rows[stderr]
+        ax.fill_between(rows[x], rows[y] - band, rows[y] + band, fc=look["color"], alpha=0.2)
+    ax.set(**{"xlabel": AXES.get(x, x), "ylabel": AXES.get(y, y)} | labels)
+
+
+def close_up(ax: Axes, table: pd.DataFrame, x: str, start: float, **labels: Any) -> None:
+    """``curves`` from ``start`` on, framed around the optimum and the IPN methods."""
+    rows = table[table[x] >= min(start, table[x].median())]
+    curves(ax, rows, x, **labels)
+    shown = rows[rows.method.isin(["optimal", "ipn", "ipn-dl", "ipn-udl"])].sinr_db
+    ax.set_ylim(shown.min() - 1, shown.max() + 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
+def overlay(ax: Axes, table: pd.DataFrame, reference: pd.DataFrame, x: str, **labels: Any) -> None:
+    """Our curves as bare lines, under about ten rings of the ``reference`` for each."""
+    for name, rows in table.groupby("method", sort=False):
+        look = style(str(name)) | {"marker": ""}
+        ax.plot(rows[x], rows.sinr_db, **look)
+        rings = reference[reference.method == name].sort_values(x)
+        rings = rings.iloc[:: max(1, len(rings) // 10)]
+        ax.plot(rings[x], rings.sinr_db, "o", mfc="none", mec=look["color"], ms=6)
+    ax.plot([], [], "ko", mfc="none", ms=6, label="Reference")
+    ax.set(xlabel=AXES[x], ylabel=AXES["sinr_db"], **labels)
+
+
+def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **labels: Any) -> None:
+    """A table as numbered tiles. With ``reach``, gains up to it are blue and losses red."""
+    import seaborn
+
+    scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
+    grid = grid.rename(index="{:g}".format, columns="{:g}".format)
+    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7}}
+    seaborn.heatmap(grid, ax=ax, cbar=bool(label), cbar_kws={"label": label}, **scale, **text)
+    ax.set(**labels)
+    ax.tick_params(rotation=0, labelsize=8)
+    ax.invert_yaxis()
+    ax.grid(False)
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend below the panels, where it hides nothing."""
+    entries = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def decibels(power: Any) -> np.ndarray:
+    """10 log₁₀, with zero at −3000 dB."""
+    return 10 * np.log10(np.maximum(power, 1e-300))
+
+
+def mark_angles(ax: Axes, angles: Iterable[float], label: str = "Source") -> None:
+    """A faint upright line at each angle."""
+    for angle in angles:
+        ax.axvline(angle, color="0.6", linewidth=0.8, zorder=0, label=label)
+    ax.set_xlabel("Angle (°)")
+
+
+def beam_patterns(ax: Axes, array: Array, weights: dict[str, np.ndarray]) -> None:
+    """|wᴴa(θ)|² for each method's weights."""
+    angles = all_angles(array, min(search_step(array), 0.002))
+    a = array.steering(angles)
+    for method, w in weights.items():
+        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **style(method) | {"marker": ""})
+    ax.set(xlabel="Angle (°)", ylabel="Response (dB)", ylim=(-70, None))
+    ax.set_ylim(top=max(ax.dataLim.ymax, 0) + 5)
+
+
+def overview(
+    x: np.ndarray, array: Array, look: float, weights: dict[str, np.ndarray], found: Sources
+) -> Figure:
+    """A recording's eigenvalues, its spectrum, and the beam patterns of ``weights``."""
+    figure, (left, middle, right) = panels(1, 3)
+    values = decompose(sample_covariance(x)).values
+    left.plot(np.flatnonzero(values) + 1, decibels(values[values > 0]), "ko", label="Eigenvalue")
+    left.set(xlabel="Number", ylabel="Power (dB)", title="Eigenvalues", xlim=(0, len(values) + 1))
+    left.xaxis.set_major_locator(MaxNLocator(integer=True))
+    angles = np.union1d(all_angles(array, search_step(array) / 2), found.angles)
+    load = max(found.noise, 1e-8 * values[0])  # lets Capon work on a singular covariance
+    for method, options in ("bartlett", {}), ("capon-dl", {"epsilon": load}):
+        power = spectrum(x, array, angles, method, **options)
+        middle.plot(angles, decibels(power), **style(method) | {"marker": ""})
+    middle.set(ylabel="Power (dB)", title="Spectrum")
+    beam_patterns(right, array, weights)
+    right.plot(look, 0, "kv", label="Look direction")
+    right.set_title("Beam pattern")
+    for ax in middle, right:
+        mark_angles(ax, found.angles, "Source found")
+    legend(figure, 6)
+    return figure

@@ -71,6 +71,6 @@ def write(
         np.save(weights, beam.weights)
         np.save(output, beam.output)
         figure = plots.overview(x, array, look, {method: beam.weights}, found)
-        figure.suptitle(title.encode(errors="replace").decode())
+        figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
         figure.savefig(picture, dpi=150)
         plt.close(figure)

@@ -63,13 +63,13 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.3,
     "lines.markersize": 4,
     "pdf.fonttype": 42,
-    "text.parse_math": False,  # a user's file name or label stays text
 }
 
 
-def style(method: str) -> dict[str, Any]:
+def style(method: str, marked: bool = True) -> dict[str, Any]:
     """The keywords of ``plot`` for a method."""
     label, color, dash, marker = _STYLES[method]
+    marker = marker * marked
     return {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
 
 
@@ -77,14 +77,14 @@ def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
     """The keywords of ``plot`` for the values of a setting, from dark to light."""
     colors = plt.get_cmap("viridis")(np.linspace(0, 0.85, len(labels)))
     return [
-        {"label": str(label), "color": colors[n], "linestyle": _DASHES[n % 4]}
+        {"label": str(label).replace("$", r"\$"), "color": colors[n], "linestyle": _DASHES[n % 4]}
         for n, label in enumerate(labels)
     ]
 
 
-def panels(rows: int = 1, columns: int = 1, height: float = 2.9, **options: Any) -> Any:
-    """A figure and the flat array of its axes."""
-    size = (max(3.3 * columns, 6) if columns != 2 else 8.4, height * rows + 0.5)
+def panels(rows: int = 1, columns: int = 1, height: float = 2.9, width: float = 0, **options: Any) -> Any:
+    """A figure and the flat array of its axes, each about ``height`` by ``width`` inches."""
+    size = (columns * (width or {1: 6, 2: 4.2}.get(columns, 3.3)), height * rows + 0.5)
     figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
     return figure, axes.ravel()
 
@@ -100,11 +100,12 @@ def curves(
 ) -> None:
     """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``."""
     names = table[by].unique()
-    others = iter(shades([n if by == "method" else f"{by} {n}" for n in names if n not in _STYLES]))
+    others = iter(shades([name for name in names if name not in _STYLES]))
     for number, name in enumerate(names):
         rows = table[table[by] == name].sort_values(x)
         look = style(name) if name in _STYLES else next(others)
-        ax.plot(rows[x], rows[y], **look | {"markevery": (0.03 * number, 0.2)})
+        look["markevery"] = (0.03 * number, 0.2)
+        ax.plot(rows[x], rows[y], **look)
         band = Z95 * rows[stderr]
         ax.fill_between(rows[x], rows[y] - band, rows[y] + band, fc=look["color"], alpha=0.2)
     ax.set(**{"xlabel": AXES.get(x, x), "ylabel": AXES.get(y, y)} | labels)
@@ -122,7 +123,7 @@ def close_up(ax: Axes, table: pd.DataFrame, x: str, start: float, **labels: Any)
 def overlay(ax: Axes, table: pd.DataFrame, reference: pd.DataFrame, x: str, **labels: Any) -> None:
     """Our curves as bare lines, under about ten rings of the ``reference`` for each."""
     for name, rows in table.groupby("method", sort=False):
-        look = style(str(name)) | {"marker": ""}
+        look = style(str(name), marked=False)
         ax.plot(rows[x], rows.sinr_db, **look)
         rings = reference[reference.method == name].sort_values(x)
         rings = rings.iloc[:: max(1, len(rings) // 10)]
@@ -147,11 +148,11 @@ def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **label
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend below the panels, where it hides nothing."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+    figure.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)
 
 
 def decibels(power: Any) -> np.ndarray:
@@ -171,7 +172,7 @@ def beam_patterns(ax: Axes, array: Array, weights: dict[str, np.ndarray]) -> Non
     angles = all_angles(array, min(search_step(array), 0.002))
     a = array.steering(angles)
     for method, w in weights.items():
-        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **style(method) | {"marker": ""})
+        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **style(method, marked=False))
     ax.set(xlabel="Angle (°)", ylabel="Response (dB)", ylim=(-70, None))
     ax.set_ylim(top=max(ax.dataLim.ymax, 0) + 5)
 
@@ -189,7 +190,7 @@ def overview(
     load = max(found.noise, 1e-8 * values[0])  # lets Capon work on a singular covariance
     for method, options in ("bartlett", {}), ("capon-dl", {"epsilon": load}):
         power = spectrum(x, array, angles, method, **options)
-        middle.plot(angles, decibels(power), **style(method) | {"marker": ""})
+        middle.plot(angles, decibels(power), **style(method, marked=False))
     middle.set(ylabel="Power (dB)", title="Spectrum")
     beam_patterns(right, array, weights)
     right.plot(look, 0, "kv", label="Look direction")

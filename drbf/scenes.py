@@ -23,7 +23,7 @@ _MISMATCHES: dict[str, dict] = {
 }
 
 
-def _gaussian(rng: np.random.Generator, *shape: int) -> np.ndarray:
+def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
     """Circular complex Gaussian numbers of unit power."""
     return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * np.sqrt(0.5)
 
@@ -132,7 +132,7 @@ class Scene:
             power[:, 1:] = noise[:, None] * 10 ** (self.inr_db / 10)
         a = self._true_vectors(seed, trials)[:, None].mT
         draws = np.stack(
-            [_gaussian(_rng(seed, t, 0), count[-1], sources + sensors) for t in trials]
+            [complex_normal(_rng(seed, t, 0), count[-1], sources + sensors) for t in trials]
         )
         draws = np.ascontiguousarray(draws.mT)[:, None]
         waves = a * np.sqrt(power)[:, None, :]
@@ -175,7 +175,7 @@ class Scene:
                     [_rng(seed, t, 2 + key[0]) for t in trials],
                 )
                 real = self.model != "text"
-                unit = [g.standard_normal(shape) if real else _gaussian(g, *shape) for g in rngs]
+                unit = [g.standard_normal(shape) if real else complex_normal(g, *shape) for g in rngs]
                 drawn[key] = std * np.stack(unit)[:, None]
             return drawn[key]
 

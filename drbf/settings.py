@@ -16,7 +16,7 @@ _BOUNDS = {
     ("trials", "problems", "draws"): (2, np.inf),
     ("snapshot", "snapshot_range", "source"): (1, np.inf),
     ("sensor",): (2, checks.MAX_SENSORS),
-    ("angle", "angle_range", "sectors"): (-90, 90),
+    ("angle", "angle_band", "prior_sectors"): (-90, 90),
     ("look",): (-180, 180),
     ("sector", "separation"): (0, 180),
     ("beta",): (0, 1),
@@ -106,7 +106,7 @@ def _checked(name: str, value: Any, default: Any) -> Any:
     bounds = next((b for ends, b in _BOUNDS.items() if _named(name, ends)), (0, np.inf))
     if _named(name, _WHOLE):
         return checks.integer(name, value, *bounds)
-    if _named(name, _POSITIVE):
+    if _named(name, _POSITIVE) and name != "prior_sectors":
         checks.positive(name, value)
     checks.scalar(name, value, *bounds)
     return value

@@ -222,3 +222,29 @@ stages:
       - figures/claims.png: *kept
       - figures/claims.pdf: *kept
       - figures/claims.csv: *kept
+
+  auto:
+    cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
+    deps:
+      - drbf
+      - notebooks/31_auto.ipynb
+    params: [monte_carlo.seed, auto]
+    outs:
+      - figures/auto.png: *kept
+      - figures/auto.pdf: *kept
+      - figures/auto.csv: *kept
+      - figures/auto_sweeps.png: *kept
+      - figures/auto_sweeps.pdf: *kept
+      - figures/auto_sweeps.csv: *kept
+      - figures/auto_arrays.csv: *kept
+
+  recording:
+    cmd: python -m drbf run notebooks/32_recording.ipynb --in-place
+    deps:
+      - drbf
+      - notebooks/32_recording.ipynb
+    params: [recording]
+    outs:
+      - figures/recording.png: *kept
+      - figures/recording.pdf: *kept
+      - figures/recording.csv: *kept

@@ -131,7 +131,7 @@ ablation_scene:
 evidence:
   snr_range: [-20, 30, 5]  # dB
   low_snr_band: [-20, -10]  # "small" SNR
-  moderate_snr_band: [-20, 10]  # "small to moderate"
+  moderate_snr_band: [-20, 15]  # "small to moderate"
   high_snr_band: [20, 30]
   other_snapshots: [15, 80]  # for "other values of ε and L"
   other_epsilons: [0.05, 1]
@@ -140,8 +140,8 @@ evidence:
   spectrum_epsilon: 0.01
   separations: [2, 3, 4]  # degrees, over which resolution is averaged
   tuning_trials: 100  # from the next seed
-  tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # tried for every δ₂ and ε
-  tuning_delta1s: [0, 10, 1000]
+  tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # for every δ₂ and ε; × 10 for Capon-DL
+  tuning_delta1s: [0, 10, 1000, 100000]
   tuning_floors: [0, 0.00001, 0.001, 0.1]
 
 verdict:

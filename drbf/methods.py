@@ -68,6 +68,8 @@ def capon_regularized(
     prior_sectors: Sectors = (),
 ) -> np.ndarray:
     """Eq. (44)."""
+    if prior is None and not len(np.atleast_1d(prior_sectors)):
+        return capon_dl(data, manifold, epsilon=epsilon)
     r = cov.regularize(data.covariance, _prior(manifold, prior, prior_sectors), epsilon)
     return distortionless(cov.decompose(r), manifold.look_vector)
 
@@ -81,6 +83,9 @@ def capon_bayesian(
     prior_sectors: Sectors = (),
 ) -> np.ndarray:
     """Eq. (45)."""
+    if prior is None and not len(np.atleast_1d(prior_sectors)):  # I shares R̂'s eigenvectors
+        values = cov.blend(data.eigen.values[..., None], np.ones(1), beta)[..., 0]
+        return distortionless(Eigen(values, data.eigen.vectors), manifold.look_vector)
     r = cov.blend(data.covariance, _prior(manifold, prior, prior_sectors), beta)
     return distortionless(cov.decompose(r), manifold.look_vector)
 

@@ -85,7 +85,7 @@ def _block_shape(scene: Scene, points: np.ndarray, methods: dict[str, Any]) -> t
     n = scene.array.sensors
     point = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * grid)
     width = int(np.clip(TRIAL_BYTES // (point + 16 * n * grid), 1, len(points)))
-    trial = width * point + 16 * n * grid * (4 + 2 * min(n, width))
+    trial = width * point + 16 * n * grid * (4 + 2 * min(n, 4 * width))
     return int(np.clip(BLOCK_BYTES // trial, 1, 64)), width
 
 

@@ -2,13 +2,14 @@
 
 import copy
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from matplotlib.figure import Figure
 
 from drbf import plots
@@ -23,6 +24,13 @@ def span(first_last_step: Sequence[float]) -> np.ndarray:
     """
     first, last, step = first_last_step
     return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9)
+
+
+def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> pd.DataFrame:
+    """A panel for each letter that labels a setting of ``method``; all share the other rows."""
+    shared = ~table.method.isin(list(letters))
+    panels = [table[shared | (table.method == p)].replace({p: method}).assign(panel=p) for p in letters]
+    return pd.concat(panels)
 
 
 class Page:
@@ -44,6 +52,9 @@ class Page:
         pd.set_option("display.float_format", "{:z.2f}".format)
         pd.set_option("display.max_colwidth", None)
         pd.set_option("display.max_rows", 200)
+        pd.set_option("display.width", 200)
+        if shell := get_ipython():  # cropping draws each figure twice
+            shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
 
     def claim(self, text: str, holds: Any) -> bool:
         """Print a claim's outcome, for ``assert``.

@@ -12,7 +12,7 @@ from drbf.covariance import EPS, Eigen, leading, outer
 class Dyads:
     """The outer products l rᴴ of two sets of steering vectors ``(..., angles, sensors)``.
 
-    The paper has l = r = â(θ); the authors' program draws an error for each. Where at least N
+    The paper has l = r = â(θ); the authors' program draws an error for each. Where over N/4
     matrices along the last batch axis meet the same vectors, the outer products are formed once,
     and each sum over angles becomes one matrix product.
     """
@@ -22,7 +22,7 @@ class Dyads:
         self.sensors = left.shape[-1]
 
     def _shared_by(self, batch: tuple[int, ...]) -> bool:
-        return self.left.shape[-3:-2] in ((), (1,)) and batch[-1:] >= (self.sensors,)
+        return self.left.shape[-3:-2] in ((), (1,)) and batch[-1:] > (self.sensors / 4,)
 
     @cached_property
     def _products(self) -> np.ndarray:

@@ -125,7 +125,7 @@ ablation_scene:
   snrs: [-10, 0, 10, 15, 20, 25, 30]  # dB
   snr_db: 25  # for the curves
   error_stds: [0, 0.003, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering error
-  separations: [6, 8, 10, 14, 20, 30]  # degrees from the signal to the close interferer
+  separations: [6, 7.8, 8, 8.2, 10, 14, 20, 30]  # degrees from the signal to the close interferer
   scales: [0.000001, 0.0001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
 
 evidence:

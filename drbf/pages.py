@@ -67,7 +67,7 @@ class Page:
         else:
             print(f"✓ {text}" if np.all(holds) else f"✗ Not so at these settings: {text}")
         changed = any(self._namespace[name] != value for name, value in self._written_for.items())
-        return bool(os.environ.get("SOFT")) or changed or bool(np.size(holds) and np.all(holds))
+        return changed or bool(np.size(holds) and np.all(holds))
 
     def judge(self, statement: str, as_written: Any, condition: str = "", under: Any = ()) -> str:
         """Record, print and return the status of a statement of the theory, from its checks.

@@ -29,7 +29,9 @@ def span(first_last_step: Sequence[float]) -> np.ndarray:
 def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> pd.DataFrame:
     """A panel for each letter that labels a setting of ``method``; all share the other rows."""
     shared = ~table.method.isin(list(letters))
-    panels = [table[shared | (table.method == p)].replace({p: method}).assign(panel=p) for p in letters]
+    panels = [
+        table[shared | (table.method == p)].replace({p: method}).assign(panel=p) for p in letters
+    ]
     return pd.concat(panels)
 
 
@@ -54,7 +56,9 @@ class Page:
         pd.set_option("display.max_rows", 200)
         pd.set_option("display.width", 200)
         if shell := get_ipython():  # cropping draws each figure twice
-            shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
+            shell.run_line_magic(
+                "config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}"
+            )
 
     def claim(self, text: str, holds: Any) -> bool:
         """Print a claim's outcome, for ``assert``.

@@ -70,19 +70,22 @@ def style(method: str, marked: bool = True) -> dict[str, Any]:
     """The keywords of ``plot`` for a method."""
     label, color, dash, marker = _STYLES[method]
     marker = marker * marked
-    return {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
+    look = {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
+    return look | {"linewidth": 2.0} if method == "auto" else look
 
 
 def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
     """The keywords of ``plot`` for the values of a setting, from dark to light."""
-    colors = plt.get_cmap("viridis")(np.linspace(0, 0.85, len(labels)))
+    colors = plt.get_cmap("viridis")(np.linspace(0, 0.85 if len(labels) > 3 else 0.65, len(labels)))
     return [
         {"label": str(label).replace("$", r"\$"), "color": colors[n], "linestyle": _DASHES[n % 4]}
         for n, label in enumerate(labels)
     ]
 
 
-def panels(rows: int = 1, columns: int = 1, height: float = 2.9, width: float = 0, **options: Any) -> Any:
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 2.9, width: float = 0, **options: Any
+) -> Any:
     """A figure and the flat array of its axes, each about ``height`` by ``width`` inches."""
     size = (columns * (width or {1: 6, 2: 4.2}.get(columns, 3.3)), height * rows + 0.5)
     figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
@@ -112,10 +115,10 @@ def curves(
 
 
 def close_up(ax: Axes, table: pd.DataFrame, x: str, start: float, **labels: Any) -> None:
-    """``curves`` from ``start`` on, framed around the optimum and the IPN methods."""
-    rows = table[table[x] >= min(start, table[x].median())]
+    """``curves`` from ``start`` on, framed around the optimum, IPN and IPN-UDL."""
+    rows = table[table[x] >= start] if table[x].max() > start else table
     curves(ax, rows, x, **labels)
-    shown = rows[rows.method.isin(["optimal", "ipn", "ipn-dl", "ipn-udl"])].sinr_db
+    shown = rows[rows.method.isin(["optimal", "ipn", "ipn-udl"])].sinr_db
     ax.set_ylim(shown.min() - 1, shown.max() + 0.5)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
@@ -137,7 +140,7 @@ def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **label
     import seaborn
 
     scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
-    grid = grid.rename(index="{:g}".format, columns="{:g}".format)
+    grid = grid.rename(index="{:.3g}".format, columns=lambda v: f"{v:.3g}".replace("e+0", "e"))
     text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7}}
     seaborn.heatmap(grid, ax=ax, cbar=bool(label), cbar_kws={"label": label}, **scale, **text)
     ax.set(**labels)

@@ -175,7 +175,9 @@ class Scene:
                     [_rng(seed, t, 2 + key[0]) for t in trials],
                 )
                 real = self.model != "text"
-                unit = [g.standard_normal(shape) if real else complex_normal(g, *shape) for g in rngs]
+                unit = [
+                    g.standard_normal(shape) if real else complex_normal(g, *shape) for g in rngs
+                ]
                 drawn[key] = std * np.stack(unit)[:, None]
             return drawn[key]
 

@@ -1,0 +1,114 @@
+"""`make bench`: speed on one core, growth of time and memory, and the gain from more cores."""
+
+import json
+import os
+import platform
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+os.environ["TQDM_DISABLE"] = "1"
+
+import numpy as np  # noqa: E402
+import soundfile  # noqa: E402
+from plain import plain_sinr  # noqa: E402
+from threadpoolctl import threadpool_limits  # noqa: E402
+
+import drbf  # noqa: E402
+from drbf import cli, parallel  # noqa: E402
+from drbf.contests import figure_methods  # noqa: E402
+
+SNRS = range(-20, 31)
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def figure_4a(trials=500, sensors=10, snapshots=30, step=0.01, threads=1):
+    parallel.MAX_THREADS = threads
+    methods = figure_methods({}, step, 0.1, 0.01, 1e-5)
+    drbf.sweep(drbf.Scene(array=drbf.ula(sensors)), SNRS, snapshots, trials, methods=methods)
+
+
+def speed(rounds=7):
+    """The three take turns, so that a change in the machine's speed affects all alike."""
+    covariances = drbf.Scene().draw(SNRS, [30] * len(SNRS), range(500)).data.covariance
+    jobs = {
+        "plain loop": (lambda: plain_sinr(SNRS, 25), 25),
+        "drbf.sweep": (figure_4a, 500),
+        "batched eigh": (lambda: np.linalg.eigh(covariances), 500),
+    }
+    with threadpool_limits(1):
+        times = np.array([[seconds(job) / n for job, n in jobs.values()] for _ in range(rounds)])
+    ratios = times[:, :1] / times
+    print(
+        "\n| Fig. 4a, one core | µs a trial and point | Times the plain loop (range) |\n|---|---|---|"
+    )
+    for name, each, ratio in zip(jobs, times.T / len(SNRS), ratios.T, strict=True):
+        spread = f"{np.median(ratio):.1f} ({ratio.min():.1f}–{ratio.max():.1f})"
+        print(f"| {name} | {np.median(each) * 1e6:.0f} | {spread} |")
+
+
+def alone(name, job, **options):
+    """One row, from a process of its own, so that the peak memory is this job's."""
+    command = [sys.executable, __file__, job, json.dumps(options)]
+    took, peak = map(float, subprocess.check_output(command).split()[-2:])
+    print(f"| {name} | {took:.1f} | {peak:.0f} |", flush=True)
+
+
+def peak_megabytes():
+    status = Path("/proc/self/status")  # on Linux, ru_maxrss starts from the parent's size
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def growth():
+    print("\n| Sweep | Seconds | Peak MiB |\n|---|---|---|")
+    alone("Fig. 4a", "sweep")
+    alone("Fig. 4a on two cores", "sweep", threads=2)
+    alone("5,000 trials", "sweep", trials=5000)
+    alone("300 snapshots", "sweep", snapshots=300)
+    alone("2,970 grid points", "sweep", step=0.001)
+    alone("100 sensors, 300 snapshots", "sweep", sensors=100, snapshots=300)
+
+
+def recordings():
+    print("\n| `drbf beamform`, 8 sensors | Seconds | Peak MiB |\n|---|---|---|")
+    x = drbf.Scene(array=drbf.ula(8)).simulate(10, 2**18)
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, repeats in ("npy", (4, 16, 64)), ("csv", (0.25, 1, 4)), ("wav", (4, 16, 64)):
+            for repeat in repeats:
+                path, count = f"{folder}/x.{kind}", int(repeat * 2**18)
+                y = np.tile(x, max(int(repeat), 1))[:, :count]
+                if kind == "npy":
+                    np.save(path, y)
+                elif kind == "csv":
+                    np.savetxt(path, y.T, "%.6g%+.6gi," * 7 + "%.6g%+.6gi")
+                else:
+                    soundfile.write(path, y.real.T / 20, 48000)
+                del y
+                size = os.path.getsize(path) / 2**20
+                alone(f".{kind}, {count:,} samples a channel ({size:.0f} MiB)", "file", path=path)
+
+
+def one_file(path):
+    options = "--sensors 8 --look -30 --spacing 0.04 --speed 340 --frequency 4250 --force --out"
+    assert cli.main(["beamform", path, *options.split(), str(Path(path).parent)]) == 0
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 2:
+        job, options = {"sweep": figure_4a, "file": one_file}[sys.argv[1]], json.loads(sys.argv[2])
+        print(seconds(lambda: job(**options)), peak_megabytes())
+    else:
+        print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}")
+        speed()
+        growth()
+        recordings()

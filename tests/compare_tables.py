@@ -1,0 +1,26 @@
+"""Usage: compare_tables.py NEW COMMITTED [--some]. With --some, NEW may lack some files."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+
+def compare(new, committed, some=False):
+    names, expected = (
+        {path.name for path in Path(folder).iterdir()} for folder in (new, committed)
+    )
+    assert names and (names <= expected if some else names == expected), sorted(names ^ expected)
+    tables = sorted(name for name in names if name.endswith(".csv"))
+    for name in tables:
+        ours, theirs = (pd.read_csv(Path(folder, name)) for folder in (new, committed))
+        # Last digits differ between processors, and so can the winner of a tie between rivals.
+        ours, theirs = (t.drop(columns="best_rival", errors="ignore") for t in (ours, theirs))
+        pd.testing.assert_frame_equal(
+            ours, theirs, check_dtype=False, rtol=1e-4, atol=1e-3, obj=name
+        )
+    return len(tables)
+
+
+if __name__ == "__main__":
+    print(compare(*sys.argv[1:3], some="--some" in sys.argv), "tables agree")

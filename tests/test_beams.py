@@ -1,0 +1,183 @@
+"""`beamform`, `spectrum` and `find_sources`, on easy data and on hard."""
+
+import numpy as np
+import pytest
+from helpers import ANGLES, ARRAY, POWERS, capture, sinr
+
+import drbf
+
+pytestmark = pytest.mark.filterwarnings("error")
+LOADED = ["capon-dl", "capon-threshold", "capon-regularized", "capon-bayesian", "ipn-dl", "ipn-udl"]
+LOADED += ["worst-case", "eigenspace", "shrinkage"]
+OPTIMUM = sinr(drbf.beamform(capture(20, 20000), ARRAY, -30).weights)
+
+
+def auto(x, array=ARRAY, look=-30, **options):
+    return drbf.beamform(x, array, look, **options).weights
+
+
+def noise_free(snapshots=50):
+    rng = np.random.default_rng(0)
+    return ARRAY.steering(ANGLES).T @ rng.standard_normal((3, snapshots, 2)).view(complex)[..., 0]
+
+
+def test_the_output_is_the_weighted_sum():
+    x = capture()
+    beam = drbf.beamform(x, ARRAY, -30)
+    np.testing.assert_allclose(beam.output, beam.weights.conj() @ x)
+    assert pytest.approx(20 + 10 * np.log10(8), abs=0.2) == OPTIMUM
+    assert sinr(beam.weights) > OPTIMUM - 0.2
+
+
+def test_sources_are_found_with_their_powers():
+    found = drbf.find_sources(capture(20, 5000), ARRAY)
+    assert found.angles == pytest.approx([0, 40, -30], abs=0.05)
+    assert found.powers == pytest.approx(sorted(POWERS)[::-1], rel=0.05)
+    assert found.noise == pytest.approx(0.01, rel=0.05)
+
+
+def test_noise_alone_has_no_sources():
+    assert drbf.find_sources(capture(-100), ARRAY).angles.size == 0
+
+
+def test_a_planar_array_tells_front_from_back():
+    around = 0.6 * np.exp(2j * np.pi * np.arange(7) / 7)
+    array, angles = drbf.Array(np.c_[around.real, around.imag]), (170, 10, -100)
+    x = capture(array=array, angles=angles)
+    assert drbf.find_sources(x, array).angles == pytest.approx([10, -100, 170], abs=0.3)
+    assert sinr(auto(x, array, 170), 20, array, angles) > 25
+
+
+@pytest.mark.parametrize("x", [capture(20, 5), noise_free()], ids=["few", "noise-free"])
+class TestSingular:
+    def test_auto_works(self, x):
+        assert sinr(auto(x)) > 15
+
+    @pytest.mark.parametrize("method", LOADED)
+    def test_loaded_methods_work(self, x, method):
+        w = auto(x, method=method)
+        assert np.vdot(w, ARRAY.steering(-30)) == pytest.approx(1)
+        assert abs(np.vdot(w, ARRAY.steering(0))) < 0.2
+
+    def test_capon_says_why_not(self, x):
+        with pytest.raises(ValueError, match="singular.*fewer snapshots.*'auto'.*capon-dl"):
+            auto(x, method="capon")
+
+    @pytest.mark.parametrize("method", ["bartlett", "capon-dl", "music"])
+    def test_powers_are_finite_and_positive(self, x, method):
+        power = drbf.spectrum(x, ARRAY, range(-90, 91), method)
+        assert np.isfinite(power).all() and (power >= 0).all()
+
+
+def test_noise_free_sources_are_exact():
+    assert sorted(drbf.find_sources(noise_free(), ARRAY).angles) == pytest.approx(ANGLES, abs=1e-4)
+
+
+def test_one_snapshot_and_a_steady_tone_work():
+    a = ARRAY.steering(-30)
+    for x in a[:, None], np.outer(a, np.ones(20)):
+        assert np.vdot(auto(x), a) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("fault", [0, 512, 1e-4 * capture(-30, seed=9)[0]], ids=["0", "DC", "hiss"])
+def test_a_dead_channel_is_named_and_left_out(fault):
+    x = capture()
+    x[3] = fault
+    with pytest.warns(UserWarning, match=r"channel 3 \(from 0\) is dead"):
+        w = auto(x)
+    assert w[3] == 0 and sinr(w) > OPTIMUM - 1.5
+
+
+@pytest.mark.parametrize("copy, source", [(5, 2), (2, 5), (0, 1)])
+def test_a_duplicated_channel_is_named_and_left_out(copy, source):
+    x = capture()
+    x[copy] = x[source]
+    with pytest.warns(UserWarning, match=f"channel {copy} .* duplicates channel {source}"):
+        w = auto(x)
+    assert w[copy] == 0 and sinr(w) > OPTIMUM - 1.5
+
+
+def test_a_fault_in_one_item_of_a_batch():
+    x = np.array([capture(), capture(seed=1)])
+    x[1, 2] = 0
+    with pytest.warns(UserWarning, match="channel 2"):
+        w = auto(x, method="capon-bayesian", prior=np.eye(8))
+    np.testing.assert_allclose(w[0], auto(x[0], method="capon-bayesian"))
+    assert w[1, 2] == 0
+
+
+@pytest.mark.parametrize("kind", [np.int16, np.uint8, np.complex64])
+def test_narrow_types_give_the_double_precision_result(kind):
+    x = capture(65)
+    if kind is not np.complex64:
+        limits = np.iinfo(kind)
+        x = np.interp(x.real, [x.real.min(), x.real.max()], [limits.min, limits.max])
+    x = x.astype(kind)
+    np.testing.assert_array_equal(auto(x), auto(x.astype(complex)))
+    np.testing.assert_array_equal(
+        *(drbf.spectrum(y, ARRAY, [0, 9]) for y in (x, x.astype(complex)))
+    )
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e9])
+def test_the_scale(scale):
+    np.testing.assert_allclose(auto(scale * capture()), auto(capture()), atol=1e-8)
+    for method in "capon-dl", "capon-bayesian", "ipn-dl", "ipn-udl", "ipn-maxent":
+        with pytest.warns(UserWarning, match="absolute loadings.*meaningless"):
+            auto(scale * capture(), method=method)
+        auto(capture(), method=method)  # a warning here would be an error
+
+
+def spoilt(value):
+    x = capture()
+    x[2, 17] = value
+    return x
+
+
+@pytest.mark.parametrize(
+    "x, options, message",
+    [
+        (spoilt(np.nan), {}, "NaN at sensor 2, snapshot 17"),
+        (spoilt(np.inf), {}, "infinity at sensor 2, snapshot 17"),
+        (np.zeros((8, 20)), {}, "all zeros"),
+        (np.zeros((8, 0)), {}, "no samples"),
+        (capture() * 1e200, {}, "rescale"),
+        (capture()[0], {}, r"\(..., sensors, snapshots\)"),
+        (capture(20, 2000).T, {}, r"\(..., 8, snapshots\), not \(2000, 8\).*transposed"),
+        (np.broadcast_to(np.int8(1), (8, 2**25)), {}, "past the limit"),
+        (capture(), {"method": "ipn-udl", "sources": 8}, "K′.*between 0 and 7"),
+        (capture(), {"method": "capon-dl", "epsilon": -1}, "epsilon must be at least 0"),
+        (capture(), {"look": 91}, "between -90 and 90"),
+        (capture(), {"sector": 0}, "sector must be above 0"),
+    ],
+)
+def test_bad_input_names_its_cause(x, options, message):
+    with pytest.raises(ValueError, match=message):
+        auto(x, **options)
+
+
+@pytest.mark.parametrize("method", ["auto", "ipn", "ipn-udl"])
+def test_an_alias_of_the_look_direction_is_not_nulled(method):
+    array, angles = drbf.ula(8, 1.0), (-30, 0, 15)  # +30° has the look direction's vector
+    x = capture(array=array, angles=angles)
+    assert sinr(auto(x, array, method=method), 20, array, angles) > 24
+
+
+def test_of_two_aliases_the_nearer_to_the_look_direction_is_listed():
+    array = drbf.ula(8, 1.0)
+    x = capture(array=array, angles=[-30])
+    for look in -25, 25:
+        assert drbf.find_sources(x, array, look).angles == pytest.approx([1.2 * look], abs=0.1)
+
+
+@pytest.mark.parametrize("look", [-90, -87, 88, 90])
+@pytest.mark.parametrize("method", ["auto", "ipn-udl"])
+def test_a_sector_may_reach_endfire(look, method):
+    angles = (look, 0, 40)
+    assert sinr(auto(capture(angles=angles), look=look, method=method), angles=angles) > 24
+
+
+def test_a_covariance_in_place_of_snapshots_is_noticed():
+    r = capture() @ capture().conj().T
+    with pytest.warns(UserWarning, match="not their covariance"):
+        auto(r)

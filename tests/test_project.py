@@ -1,0 +1,76 @@
+"""The repository's own files agree with each other."""
+
+import re
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import pytest
+from compare_tables import compare
+from helpers import ROOT
+
+from drbf import runner, settings
+
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def test_conda_gets_the_same_packages():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip = settings.parse((ROOT / "environment.yml").read_text(), "")["dependencies"]
+    listed = {name.replace("ruamel.", "ruamel-") for name in conda + pip["pip"]}
+    expected = {*project["dependencies"], *project["optional-dependencies"]["lab"]}
+    assert listed == expected | {"python" + project["requires-python"], "pip", "-e ."}
+
+
+def test_importing_drbf_stays_light():
+    heavy = {"matplotlib", "seaborn", "IPython", "papermill", "nbformat", "dvc", "cvxpy"}
+    code = f"import drbf, sys; print(sorted({heavy} & sys.modules.keys()))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+@each_notebook
+def test_a_notebook_is_written_for_the_committed_settings(path):
+    """Its claims are enforced at the settings of its own parameters cell only."""
+    assert runner.declared(path) == settings.from_params(path)
+
+
+@each_notebook
+def test_a_notebook_is_committed_with_clean_outputs(path):
+    """nbval would pass a notebook whose outputs were stripped."""
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "✓" in printed and "✗" not in printed and "not tested" not in printed
+
+
+def test_every_figure_is_a_stages_output():
+    outs = {next(iter(out)) for path in NOTEBOOKS for out in settings.stage(path).get("outs", [])}
+    files = {f"figures/{path.name}" for path in ROOT.glob("figures/*")}
+    assert {name for name in files if "measured_array" not in name} == outs
+
+
+@pytest.mark.parametrize(
+    "path", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *NOTEBOOKS], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(path):
+    text = path.read_text("utf-8")
+    if path.suffix == ".ipynb":
+        text = "\n".join(
+            c.source for c in nbformat.reads(text, 4).cells if c.cell_type == "markdown"
+        )
+    links = re.findall(r"\]\((?!http)([^)#\s]+)", text)
+    assert [link for link in links if not (path.parent / link).exists()] == []
+
+
+def test_compare_tables_sees_a_changed_number(tmp_path):
+    for folder, value in ("a", 1), ("b", 1.00001), ("c", 1.01):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "t.csv").write_text(f"sinr_db\n{value}\n")
+    assert compare(tmp_path / "a", tmp_path / "b") == 1
+    with pytest.raises(AssertionError):
+        compare(tmp_path / "a", tmp_path / "c")

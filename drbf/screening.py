@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from drbf import spectra
+from drbf.counting import count_sources
 from drbf.covariance import decompose
-from drbf.geometry import Array, all_angles
-from drbf.inputs import Data
-from drbf.subspace import search_step
+from drbf.geometry import Array
+from drbf.inputs import Data, Manifold
+from drbf.locating import survey
+from drbf.subspace import Subspace
 
 DEAD = 1e-4  # of the median channel's variance
 SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
@@ -24,10 +26,15 @@ _LOADINGS = {
 }
 
 
-def _fit(r: np.ndarray, array: Array, keep: np.ndarray) -> float:
-    """The power of the best plane wave in the channels ``keep``."""
-    a = array.steering(all_angles(array, search_step(array)))[:, keep]
-    return float(spectra.bartlett(r[np.ix_(keep, keep)], spectra.Dyads(a)).max())
+def _misfit(r: np.ndarray, count: int, array: Array, keep: np.ndarray) -> float:
+    """How far the sources in the channels ``keep`` are from plane waves."""
+    eigen = decompose(r[np.ix_(keep, keep)][None])
+    k, manifold = (
+        count_sources(eigen.values, count).item(),
+        Manifold(Array(array.positions[keep]), 0),
+    )
+    space = Subspace(eigen, np.array([count]), max(k, 1), manifold)
+    return float(space.residual(space.at(survey(space))).sum())
 
 
 def _copies(r: np.ndarray, count: int, live: np.ndarray) -> dict[int, int]:
@@ -47,7 +54,7 @@ def _copies(r: np.ndarray, count: int, live: np.ndarray) -> dict[int, int]:
 def usable_channels(x: np.ndarray, r: np.ndarray, array: Array) -> np.ndarray:
     """A mask of the channels to use, from one recording ``x`` and its covariance; warns of others.
 
-    Of two equal channels, the one whose position fits a plane wave better is kept.
+    Of two equal channels, the one whose position fits the sources better is kept.
     """
     power = r.diagonal().real
     variance = power - abs(x.mean(axis=-1)) ** 2
@@ -58,12 +65,12 @@ def usable_channels(x: np.ndarray, r: np.ndarray, array: Array) -> np.ndarray:
         raise ValueError(f"only channel {keep.argmax()} (from 0) has a signal; a beam needs two")
     for channel in np.flatnonzero(~keep):
         warnings.warn(f"channel {channel} (from 0) is dead, and is left out", stacklevel=5)
-    copies = _copies(r, x.shape[-1], keep)
+    copies, misfit = _copies(r, x.shape[-1], keep), partial(_misfit, r, x.shape[-1], array)
     keep[list(copies)] = False
     for copy, first in copies.items():
         other = keep.copy()
         other[[first, copy]] = False, True
-        if keep[first] and _fit(r, array, other) > _fit(r, array, keep):
+        if keep[first] and misfit(other) < misfit(keep):
             keep, copy, first = other, first, copy
         warnings.warn(
             f"channel {copy} (from 0) duplicates channel {first}, and is left out", stacklevel=5

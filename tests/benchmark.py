@@ -47,9 +47,7 @@ def speed(rounds=7):
     with threadpool_limits(1):
         times = np.array([[seconds(job) / n for job, n in jobs.values()] for _ in range(rounds)])
     ratios = times[:, :1] / times
-    print(
-        "\n| Fig. 4a, one core | µs a trial and point | Times the plain loop (range) |\n|---|---|---|"
-    )
+    print("\n| One core | µs a trial and point | Times the plain loop (range) |\n|---|---|---|")
     for name, each, ratio in zip(jobs, times.T / len(SNRS), ratios.T, strict=True):
         spread = f"{np.median(ratio):.1f} ({ratio.min():.1f}–{ratio.max():.1f})"
         print(f"| {name} | {np.median(each) * 1e6:.0f} | {spread} |")

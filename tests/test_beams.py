@@ -57,7 +57,11 @@ class TestSingular:
     def test_loaded_methods_work(self, x, method):
         w = auto(x, method=method)
         assert np.vdot(w, ARRAY.steering(-30)) == pytest.approx(1)
-        assert abs(np.vdot(w, ARRAY.steering(0))) < 0.2
+        assert np.vdot(w, w).real < 1  # it lets less noise through than one sensor
+
+    def test_loading_is_exact(self, x):
+        w = np.linalg.solve(x @ x.conj().T / x.shape[1] + 0.1 * np.eye(8), ARRAY.steering(-30))
+        np.testing.assert_allclose(auto(x, method="capon-dl"), w / np.vdot(ARRAY.steering(-30), w))
 
     def test_capon_says_why_not(self, x):
         with pytest.raises(ValueError, match="singular.*fewer snapshots.*'auto'.*capon-dl"):
@@ -171,10 +175,13 @@ def test_of_two_aliases_the_nearer_to_the_look_direction_is_listed():
 
 
 @pytest.mark.parametrize("look", [-90, -87, 88, 90])
-@pytest.mark.parametrize("method", ["auto", "ipn-udl"])
-def test_a_sector_may_reach_endfire(look, method):
+@pytest.mark.parametrize("method, loss", [("auto", 1), ("ipn-udl", 10)])
+def test_a_sector_may_reach_endfire(look, method, loss):
+    """Near endfire the signal's peak is wider than the sector, which costs a reconstruction."""
     angles = (look, 0, 40)
-    assert sinr(auto(capture(angles=angles), look=look, method=method), angles=angles) > 24
+    assert (
+        sinr(auto(capture(angles=angles), look=look, method=method), angles=angles) > OPTIMUM - loss
+    )
 
 
 def test_a_covariance_in_place_of_snapshots_is_noticed():

@@ -45,7 +45,7 @@ def test_a_notebook_is_committed_with_clean_outputs(path):
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert not [output for output in outputs if output.get("name") == "stderr"]
     printed = "".join(output.get("text", "") for output in outputs)
-    assert "✓" in printed and "✗" not in printed and "not tested" not in printed
+    assert re.search("✓|: holds", printed) and "✗" not in printed and "not tested" not in printed
 
 
 def test_every_figure_is_a_stages_output():

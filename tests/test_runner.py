@@ -4,8 +4,10 @@ import json
 import os
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
+from helpers import capture
 
 from drbf import project
 from drbf.cli import main
@@ -58,9 +60,6 @@ def test_a_false_claim_stops_the_notebook_and_changes_nothing(copy, capsys):
 
 
 def test_a_users_file_reaches_notebook_32(copy):
-    import numpy as np
-    from helpers import capture
-
     np.save('my "$x$".npy', capture())
     assert main(["run", "32", "--set", 'file=my "$x$".npy']) == 0
     found = pd.read_csv("runs/32_recording-1/recording.csv").angle_deg

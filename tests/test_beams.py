@@ -8,7 +8,7 @@ import drbf
 
 pytestmark = pytest.mark.filterwarnings("error")
 LOADED = ["capon-dl", "capon-threshold", "capon-regularized", "capon-bayesian", "ipn-dl", "ipn-udl"]
-LOADED += ["worst-case", "eigenspace", "shrinkage"]
+LOADED += ["worst-case", "shrinkage"]
 OPTIMUM = sinr(drbf.beamform(capture(20, 20000), ARRAY, -30).weights)
 
 

@@ -181,6 +181,9 @@ stages:
       - figures/ablation_mechanism.png: *kept
       - figures/ablation_mechanism.pdf: *kept
       - figures/ablation_mechanism.csv: *kept
+      - figures/ablation_leak.png: *kept
+      - figures/ablation_leak.pdf: *kept
+      - figures/ablation_leak.csv: *kept
 
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place

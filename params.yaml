@@ -119,6 +119,7 @@ ablation_grid:
   snr_db: 25
   snr_range: [0, 40, 5]  # dB, for the width of a peak
   steps: [0.002, 0.005, 0.01, 0.02, 0.04]  # radians
+  epsilons: [0, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02]  # for the leak
   offsets: [0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875]  # of the close interferer, in steps
 
 ablation_scene:
@@ -148,7 +149,6 @@ verdict:
   snr_db: 25  # where the ablation on K′ is read
   small_margin_db: 0.1  # the least that counts as "improves"
   large_margin_db: 1  # "significantly" and "greatly"; the most for "nearly" and "slightly"
-  resolution_margin: 2  # percentage points of the probability of resolving
   angle_margin: 0.1  # degrees; the most for "does not move", the least for "large"
 
 auto:

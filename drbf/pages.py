@@ -61,7 +61,7 @@ class Page:
             )
 
     def claim(self, text: str, holds: Any) -> bool:
-        """Print a claim's outcome, for ``assert``.
+        """Print a claim's outcome, and raise an AssertionError if the notebook's prose is wrong.
 
         The prose describes the parameters cell's own settings. At any others a claim may well be
         false, and that is printed without stopping the notebook.
@@ -71,7 +71,9 @@ class Page:
         else:
             print(f"✓ {text}" if np.all(holds) else f"✗ Not so at these settings: {text}")
         changed = any(self._namespace[name] != value for name, value in self._written_for.items())
-        return changed or bool(np.size(holds) and np.all(holds))
+        if not (changed or (np.size(holds) and np.all(holds))):
+            raise AssertionError(f"the prose claims: {text}")
+        return True
 
     def judge(self, statement: str, as_written: Any, condition: str = "", under: Any = ()) -> str:
         """Record, print and return the status of a statement of the theory, from its checks.

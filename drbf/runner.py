@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -43,7 +44,7 @@ def declared(notebook: Path) -> dict[str, Any]:
 
 
 def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
-    """The executed notebook, from a kernel of this very Python and this very package."""
+    """The executed notebook, from a kernel of this very Python and the project's own package."""
     import papermill
 
     env = {
@@ -51,9 +52,8 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
         "DRBF_CWD": str(Path.cwd()),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "TQDM_DISABLE": "1",
+        "PYTHONPATH": str(notebook.parents[1]),
     }
-    if Path(__file__).resolve().parents[1] == notebook.parents[1]:
-        env["PYTHONPATH"] = str(notebook.parents[1])
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     logging.getLogger("papermill").setLevel(logging.ERROR)
     before = dict(os.environ)
@@ -67,7 +67,8 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
                 notebook, None, values, kernel_name="drbf", cwd=notebook.parent, progress_bar=False
             )
         except papermill.PapermillExecutionError as error:
-            failed = error.evalue or error.source.strip().splitlines()[-1]
+            trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+            failed = error.evalue or "".join(re.findall(r"-+> *\d+ (.*)", trace)[:1])
             raise ValueError(
                 f"{notebook.name} stopped in cell [{error.exec_count}]: {error.ename}: {failed}"
             ) from None

@@ -162,7 +162,7 @@ def test_bad_input_names_its_cause(x, options, message):
 
 @pytest.mark.parametrize("method", ["auto", "ipn", "ipn-udl"])
 def test_an_alias_of_the_look_direction_is_not_nulled(method):
-    array, angles = drbf.ula(8, 1.0), (-30, 0, 15)  # +30° has the look direction's vector
+    array, angles = drbf.ula(8, 1.0), (-29.5, 0, 15)  # +30.5° has the signal's vector
     x = capture(array=array, angles=angles)
     assert sinr(auto(x, array, method=method), 20, array, angles) > 24
 

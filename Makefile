@@ -20,8 +20,8 @@ test: $(UV)
 	$(RUN) dvc status
 	$(RUN) dvc status --quiet
 
-lab: $(UV)
-	$(RUN) --extra lab jupyter lab notebooks
+lab: $(UV)  ## as root, in a container: make lab LAB=--allow-root
+	$(RUN) --extra lab jupyter lab $(LAB) notebooks
 
 bench: $(UV)
 	$(RUN) python tests/benchmark.py

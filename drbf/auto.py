@@ -9,8 +9,8 @@ import numpy as np
 from drbf.counting import count_sources
 from drbf.covariance import Eigen, apply
 from drbf.inputs import Data, Manifold
-from drbf.locating import SURPRISE, locate
-from drbf.subspace import TINY, Subspace, energy
+from drbf.locating import locate
+from drbf.subspace import SURPRISE, TINY, Subspace, energy
 
 RIDGE = 1e-12  # keeps an absent or a repeated source from making a matrix singular
 

@@ -145,6 +145,8 @@ def find_sources(x: ArrayLike, array: Array, look: float = 0) -> Sources:
             return Sources(np.empty(0), np.empty(0), float(values.mean()))
         space = Subspace(Eigen(values[None], vectors[None]), data.count[None], k, manifold)
         angles = survey(space)
+        a = array.steering(angles)  # a strong source with some bandwidth can show twice
+        angles = angles[~np.tril(abs(a.conj() @ a.T) > 0.995 * array.sensors, -1).any(axis=1)]
         powers = space.separate(space.at(angles))[1][0] * values[0]
         order = np.argsort(-powers)
         return Sources(angles[order], powers[order], space.noise.item() * float(values[0]))

@@ -31,6 +31,11 @@ def geometry(
     array = Array(-positions if flip else positions)
     if frequency is not None and speed is None:
         warnings.warn("lengths are read as wavelengths; for metres, give a speed", stacklevel=2)
+    gaps = np.linalg.norm(np.diff(positions.reshape(len(positions), -1), axis=0), axis=1)
+    if gaps.min() > 2:
+        warnings.warn(
+            f"sensors are {gaps.min():.3g} wavelengths apart; check the units", stacklevel=2
+        )
     return array
 
 

@@ -34,6 +34,10 @@ def _beamform(args: argparse.Namespace) -> None:
         raise ValueError("--speed needs --spacing or --positions, in metres")
     reading = ("variable", "sensor_axis", "iq", "frequency", "frame_length")
     x = load(args.file, sensors, **{name: getattr(args, name) for name in reading})
+    if not x.imag.any():
+        warnings.warn(
+            "the samples are real, so each source shows with its mirror image", stacklevel=1
+        )
     if positions is None:
         positions = ula(len(x), 0.5 if args.spacing is None else args.spacing).positions
     array = captures.geometry(positions, args.frequency, args.speed, args.flip)

@@ -61,8 +61,8 @@ class Eigen(NamedTuple):
             rank, size = (self.values > 0).sum(axis=-1).min(), self.values.shape[-1]
             raise ValueError(
                 f"the covariance is singular (rank {rank} of {size}), as it is with fewer "
-                "snapshots than sensors or without noise; use 'auto' or a loaded method such as "
-                "'capon-dl', with a loading above 0"
+                "snapshots than sensors or without noise; use more snapshots, the beamformer "
+                "'auto', or a method that loads every eigenvalue, such as 'capon-dl'"
             )
         return Eigen(1 / self.values, self.vectors)
 

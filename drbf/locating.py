@@ -4,9 +4,8 @@ import numpy as np
 
 from drbf.geometry import all_angles, sector_angles
 from drbf.inputs import outside_angles
-from drbf.subspace import Subspace, energy, search_step
+from drbf.subspace import SURPRISE, Subspace, energy, search_step
 
-SURPRISE = 3  # a residual this many times its expected value is no accident
 STRONG = 10  # the Bayes factor that counts as strong evidence
 
 
@@ -63,13 +62,14 @@ def locate(space: Subspace) -> tuple[list[np.ndarray], np.ndarray]:
 
     rest = space.without(found[1:])
     far = space.search(outside, c_outside, rest, np.degrees(step))
-    near = space.search(inside, c_inside, rest, inside[1] - inside[0]).clip(inside[0], inside[-1])
+    near = space.search(inside, c_inside, rest, inside[1] - inside[0], tries=1)
+    near = near.clip(inside[0], inside[-1])
     rival, signal = space.at(far), space.at(near)
     alias = abs(np.vecdot(signal, rival)) ** 2 > 0.99999 * energy(signal) * energy(rival)
     seen = (
         alias
         | (abs(far - look) < sector / 2)
-        | (space.misfit(signal, rest) <= space.misfit(rival, rest))
+        | (space.choose(np.concatenate([signal, rival], axis=1), rest) == 0)
     )
     seen |= _is_spread(space, rest, inside, rival, space.sampling(signal) + SURPRISE * error + 1e-9)
     expected = (array.sensors - space.k) * (error + space.sampling(c_look))
@@ -94,7 +94,7 @@ def survey(space: Subspace) -> np.ndarray:
         twins = grid[abs(np.vecdot(c, found[-1]))[0] > 0.99 * array.sensors]
         twins = twins[abs(twins - min(twins, key=lambda t: abs(t - look), default=0)) < 3 * step]
         if twins.size:
-            twin = space.search(twins, space.at(twins), rest, step)
+            twin = space.search(twins, space.at(twins), rest, step, tries=1)
             same = abs(np.vecdot(space.at(twin), found[-1])) > 0.999995 * array.sensors
             angle = np.where(same, twin, angle)
         angles.append(np.radians(angle.item()))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,9 @@ class TimesNoise:
 def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
     """From labels to (name, options) or a user's function; wrong names are refused here."""
     parsed: dict[str, Any] = {}
-    methods = [methods] if isinstance(methods, str) or callable(methods) else methods
+    alone = isinstance(methods, tuple) and len(methods) == 2 and isinstance(methods[1], Mapping)
+    if alone or isinstance(methods, str) or callable(methods):
+        methods = [cast(Method, methods)]
     pairs = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
     for label, method in pairs:
         if callable(method):
@@ -133,6 +135,8 @@ def trial_sinr(
     >>> bool((sinr["optimal"] > sinr["ipn-udl"]).all())
     True
     """
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     scene.noise_power(snr_db)
     axes = {
         "snr_db": pd.unique(np.ravel(snr_db)),

@@ -60,7 +60,7 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
     with TemporaryDirectory() as home:
         spec = Path(home, "kernels", "drbf", "kernel.json")
         spec.parent.mkdir(parents=True)
-        spec.write_text(json.dumps({**KERNEL, "argv": [*argv, "--log-level=ERROR"]}))
+        spec.write_text(json.dumps({**KERNEL, "argv": [*argv, "--log-level=CRITICAL"]}))
         os.environ.update(env, JUPYTER_PATH=home, IPYTHONDIR=home)
         try:
             return papermill.execute_notebook(

@@ -75,6 +75,8 @@ class Scene:
     vectors: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.array, Array):
+            raise ValueError("array must be drbf.ula(sensors) or drbf.Array(positions)")
         angles = checks.number("angles", self.angles, -self.array.span, self.array.span)
         powers = checks.number("powers", self.powers, 0)
         if angles.ndim != 1 or angles.shape != powers.shape or not angles.size:
@@ -110,7 +112,8 @@ class Scene:
         self, snr_db: float, snapshots: int, seed: int | np.random.Generator = 0
     ) -> np.ndarray:
         """Snapshots ``(sensors, snapshots)``: those of the first trial of a sweep with ``seed``."""
-        return self.draw([snr_db], [snapshots], [0], seed).data.x[0, 0]
+        point = [checks.scalar("snr_db", snr_db)], [checks.integer("snapshots", snapshots, 1)]
+        return self.draw(*point, [0], seed).data.x[0, 0]
 
     def draw(
         self,

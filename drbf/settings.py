@@ -128,6 +128,15 @@ def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, A
         if _named(name, ("k_prime",)) and "sensors" in every:
             size = every["sensors"]
             checks.number(f"{name} (K′, with {size} sensors)", value, 0, size - 1)
+        if _named(name, ("snapshot", "snapshot_range")) and "sensors" in every:
+            fewest = value[0] if name.endswith("_range") else np.min(value)
+            if fewest < every["sensors"]:
+                raise ValueError(
+                    f"{name} must be at least sensors ({every['sensors']}), for Capon's inverse, "
+                    f"not {fewest}"
+                )
+        if name.endswith("angles") and len(value) < 2:
+            raise ValueError(f"{name} needs the signal and at least one interferer")
         powers = name.removesuffix("angles") + "powers"
         if powers in every and (len(every[powers]) != len(value) or not every[powers][0]):
             raise ValueError(f"{powers} needs one value for each of {name}, the first above 0")

@@ -7,6 +7,8 @@ from drbf.geometry import Array
 from drbf.inputs import Manifold
 
 TINY = 1e-14  # of the largest eigenvalue: what rounding leaves of no noise at all
+SURPRISE = 3  # a residual this many times its expected value is no accident
+CLOSE = 0.1  # the misfit of a vector with about a tenth of its energy outside the subspace
 
 
 def energy(c: np.ndarray) -> np.ndarray:
@@ -81,14 +83,35 @@ class Subspace:
         """tan² of the angle from ``c`` to the ``rest``, as in RAP-MUSIC (Mosher, Leahy 1999)."""
         return self.residual(c) / (energy(c[..., : self.k] @ rest) + TINY**2)
 
-    def search(self, grid: np.ndarray, c: np.ndarray, rest: np.ndarray, step: float) -> np.ndarray:
-        """The angle ``(B, 1)`` of least misfit: the best of ``grid``, moved by up to 1⅓ ``step``.
+    def choose(self, c: np.ndarray, rest: np.ndarray) -> np.ndarray:
+        """The index ``(B, 1)`` of the vector in ``c`` that is most likely a source's.
 
-        ``c`` holds the vectors of the grid. Five ever narrower parabolas refine the angle.
+        It has the least misfit, as a rule. But on a sparse array a third direction can be a mix of
+        two true ones, and fit as well. Capon's power tells them apart: the mix has less.
         """
-        angle = grid[self.misfit(c, rest).argmin(axis=-1), None]
+        misfit, inside = self.misfit(c, rest), abs(c[..., : self.k]) ** 2
+        best = misfit.argmin(axis=-1, keepdims=True)
+        luck = (c.shape[-1] - self.k) * self.sampling(c) * misfit / self.residual(c)
+        tied = misfit < np.minimum(SURPRISE * (misfit.min(axis=-1, keepdims=True) + luck), CLOSE)
+        overlap = abs(np.vecdot(c, np.take_along_axis(c, best[..., None], axis=1))) / energy(c)
+        tied = (tied & (overlap**2 < 0.5)) | (np.arange(c.shape[1]) == best)
+        power = inside.sum(axis=-1) / (apply(inside, 1 / self.values[:, : self.k]) + TINY)
+        return np.where(tied, power, -1).argmax(axis=-1, keepdims=True)
+
+    def search(
+        self, grid: np.ndarray, c: np.ndarray, rest: np.ndarray, step: float, tries: int = 3
+    ) -> np.ndarray:
+        """The angle ``(B, 1)`` to ``choose`` of the ``tries`` deepest dips of misfit on ``grid``.
+
+        ``c`` holds the vectors of the grid. Five ever narrower parabolas move each dip by up to
+        1⅓ ``step``.
+        """
+        misfit = self.misfit(c, rest)
+        walls = np.pad(misfit, [(0, 0), (1, 1)], constant_values=np.inf)
+        dips = np.where((misfit <= walls[:, :-2]) & (misfit <= walls[:, 2:]), misfit, np.inf)
+        angle = grid[dips.argsort(axis=-1, kind="stable")[:, :tries]]
         for h in step / 4.0 ** np.arange(5):
             low, mid, high = self.misfit(self.at(np.stack([angle - h, angle, angle + h])), rest)
             bend = np.maximum(low - 2 * mid + high, TINY * mid)
             angle = angle + h * np.clip((low - high) / (2 * bend), -1, 1)
-        return angle
+        return np.take_along_axis(angle, self.choose(self.at(angle), rest), axis=-1)

@@ -70,3 +70,13 @@ def test_the_leaderboard():
     assert row.gain_db == pytest.approx((top.auto - top.ipn).mean())
     assert row.gain_stderr_db == pytest.approx((top.auto - top.ipn).std() / 40**0.5)
     assert (row.p5_db, row.worst_db) == pytest.approx((np.percentile(top.auto, 5), top.auto.min()))
+
+
+def test_a_mix_of_two_sources_is_not_taken_for_a_third():
+    """On this sparse line, the vector of 38° is a mix of those of −3° and −46°."""
+    array = drbf.Array([0, 0.5, 1.5, 2, 3, 3.5])
+    scene = drbf.Scene(array=array, angles=[-3, -46, 56], model="none")
+    sinr = drbf.trial_sinr(scene, 20, 200, 20, methods=["optimal", "auto"])
+    assert (sinr["optimal"] - sinr["auto"]).max() < 1
+    found = drbf.find_sources(scene.simulate(20, 200), array).angles
+    assert sorted(found) == pytest.approx([-46, -3, 56], abs=0.3)

@@ -151,3 +151,22 @@ def test_a_source_in_a_real_office(beamform, source, angle):
     options = f"--spacing 0.03 --speed 340 --frequency 4000 --look {angle}"
     status, out, _ = beamform(None, options, "office.wav")
     assert status == 0 and directions(out) == pytest.approx([angle], abs=2)
+
+
+def test_a_broadband_source_is_listed_once(beamform):
+    rng, rate = np.random.default_rng(0), 16000
+    frequencies, sound = np.fft.rfftfreq(4 * rate, 1 / rate), 0
+    for angle, level in (20, 1), (-40, 3):
+        delays = 0.03 * np.arange(6) * np.sin(np.radians(angle)) / 340
+        noise = np.fft.rfft(rng.standard_normal(4 * rate))[:, None]
+        sound += level * np.fft.irfft(
+            noise * np.exp(-2j * np.pi * np.outer(frequencies, delays)), axis=0
+        )
+    soundfile.write("x.wav", sound / 20 + 1e-3 * rng.standard_normal(sound.shape), rate, "FLOAT")
+    _, out, _ = beamform(None, "--look 20 --spacing 0.03 --speed 340 --frequency 4000", "x.wav")
+    assert directions(out) == pytest.approx([-40, 20], abs=1)
+
+
+def test_doubtful_input_gets_a_warning(beamform):
+    assert "mirror image" in beamform(capture().real)[2]
+    assert "check the units" in beamform(None, "--sensors 8 --look 0 --spacing 17 --force")[2]

@@ -71,7 +71,7 @@ def claim_rows():
 
 
 def theory_rows():
-    rows = table("theory").query("status != 'holds'")
+    rows = table("theory").query("status == 'conditional'")
     return [f"| {row.statement} | {row.condition} |" for row in rows.itertuples()]
 
 
@@ -90,7 +90,7 @@ def report_phrases():
         *claim_rows(),
         *theory_rows(),
         f"Of {status.sum()} checked statements, {status['holds']} hold as written",
-        f"{status['conditional']} hold under a condition, and {status.get('fails', 0)} fail",
+        f"{status['conditional']} hold under a condition, and {status['fails']} fails",
         f"in {resolved[1]:.0%} of trials against Capon's {resolved[0]:.0%}",
         f"IPN scores {offsets['ipn']:.1f} dB and IPN-UDL {offsets['ipn-udl']:.1f} dB",
         f"they score {fine['ipn']:.1f} dB and {fine['ipn-udl']:.1f} dB",

@@ -88,6 +88,8 @@ def test_an_option_can_follow_the_noise():
     "options, message",
     [
         ({"trials": 0}, "trials must be at least 1"),
+        ({"executor": 4}, "Executor"),
+        ({"methods": ("capon-dl", {"epsilon": -1})}, "epsilon must be at least 0"),
         ({"snr_db": []}, "empty"),
         ({"snr_db": [np.nan]}, "finite"),
         ({"snapshots": 2.5}, "whole number"),

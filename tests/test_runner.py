@@ -76,6 +76,7 @@ def test_a_users_file_reaches_notebook_32(copy):
         ("11", "betas=[0.5, 1.5]", "between 0 and 1"),
         ("14", "delta2=-0.1", "at least 0"),
         ("14", "trials=0", "trials must be at least 2"),
+        ("14", "sensors=12", "snapshot_range must be at least sensors (12)"),
         ("14", "trials=2.5", "whole number"),
         ("14", "trials=many", "real number"),
         ("14", "angles=[-95, 0, 30]", "between -90 and 90"),

@@ -125,9 +125,9 @@ ablation_grid:
 ablation_scene:
   snrs: [-10, 0, 10, 15, 20, 25, 30]  # dB
   snr_db: 25  # for the curves
-  error_stds: [0, 0.003, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering error
-  separations: [6, 7.8, 8, 8.2, 10, 14, 20, 30]  # degrees from the signal to the close interferer
-  scales: [0.000001, 0.0001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
+  error_stds: [0, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering error
+  separations: [6, 7.8, 8, 8.2, 10, 15, 30]  # degrees from the signal to the close interferer
+  scales: [0.000001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
 
 evidence:
   snr_range: [-20, 30, 5]  # dB
@@ -154,7 +154,7 @@ verdict:
 auto:
   trials: 300
   snapshots: 30  # L, unless it is swept
-  snr_range: [-10, 30, 2]  # dB
+  snr_range: [-10, 30, 2.5]  # dB
   snrs: [0, 10, 25]  # dB, for the sweeps below and the other arrays
   swept_snapshots: [5, 8, 12, 20, 50, 100, 300]
   separations: [6, 8, 12, 16, 30]  # degrees from the signal to the close interferer

@@ -154,7 +154,7 @@ verdict:
 auto:
   trials: 300
   snapshots: 30  # L, unless it is swept
-  snr_range: [-10, 30, 2.5]  # dB
+  snr_range: [-10, 30, 2]  # dB
   snrs: [0, 10, 25]  # dB, for the sweeps below and the other arrays
   swept_snapshots: [5, 8, 12, 20, 50, 100, 300]
   separations: [6, 8, 12, 16, 30]  # degrees from the signal to the close interferer

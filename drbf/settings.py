@@ -77,7 +77,11 @@ def from_params(notebook: Path) -> dict[str, Any]:
     values, own = {}, stage(notebook)
     for key in own.get("params", []):
         name, _, only = key.partition(".")
-        section = params.get(name, {} if "optional" in own else None) if params else None
+        section = (
+            params.get(name, {} if "optional" in own else None)
+            if isinstance(params, dict)
+            else None
+        )
         if not isinstance(section, dict) or (only and only not in section):
             raise ValueError(f"params.yaml lacks {key}")
         values.update({only: section[only]} if only else section)

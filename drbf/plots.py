@@ -141,8 +141,10 @@ def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **label
 
     scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
     grid = grid.rename(index="{:.3g}".format, columns=lambda v: f"{v:.3g}".replace("e+0", "e"))
-    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7}}
+    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7, "in_layout": False}}
+    ax.figure.set_visible(False)  # or seaborn draws the whole figure for each map
     seaborn.heatmap(grid, ax=ax, cbar=bool(label), cbar_kws={"label": label}, **scale, **text)
+    ax.figure.set_visible(True)
     ax.set(**labels)
     ax.tick_params(rotation=0, labelsize=8)
     ax.invert_yaxis()

@@ -1,5 +1,6 @@
 """The sweep's table, and its independence of where it is computed."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -52,15 +53,19 @@ def test_a_failure_or_ctrl_c_cancels_the_rest(stop):
     def task(number):
         started.append(number)
         threading.Event().wait(0.02)
-        if number == 3 and stop is KeyboardInterrupt:
+        if number == 20 and stop is KeyboardInterrupt:
             os.kill(os.getpid(), signal.SIGINT)
-        elif number == 3:
+        elif number == 20:
             raise stop
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(stop):
-        parallel.run(task, range(1000), None, threads=2)
-    signal.signal(signal.SIGINT, previous)
+    gc.disable()  # Python drops an interrupt that lands in Hypothesis's collector callback
+    try:
+        with pytest.raises(stop):
+            parallel.run(task, range(1000), None, threads=2)
+    finally:
+        gc.enable()
+        signal.signal(signal.SIGINT, previous)
     assert len(started) < 500
 
 

@@ -15,6 +15,7 @@ test: $(UV)
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache
 	$(RUN) pytest -q
 	$(RUN) pytest -q --nbval --nbval-current-env notebooks
 	$(RUN) dvc status

@@ -1,13 +1,17 @@
 # One stage for each notebook. The runner takes the settings from the stage's `params`, later
 # sections overriding earlier ones, and rewrites the notebook in place. A notebook is therefore a
 # dependency only. Outputs persist, so that a failed stage leaves the old ones.
+#
+# The first three lines of `deps` are what every notebook runs. The rest is the stage's own: add
+# drbf/rivals, drbf/auto or drbf/recordings if it uses them. A test holds the lists true.
 stages:
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/11_fig1.ipynb
-      - notebooks/reference/independent_sinr.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
       - figures/fig1.png: &kept {cache: false, persist: true}
@@ -17,9 +21,10 @@ stages:
   fig2:
     cmd: python -m drbf run notebooks/12_fig2.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/12_fig2.ipynb
-      - notebooks/reference/independent_sinr.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, prior, fig2]
     outs:
       - figures/fig2.png: *kept
@@ -29,9 +34,10 @@ stages:
   fig3:
     cmd: python -m drbf run notebooks/13_fig3.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/13_fig3.ipynb
-      - notebooks/reference/exact_spectra.json
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/13_fig3.ipynb, notebooks/reference/exact_spectra.json]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, fig3]
     outs:
       - figures/fig3.png: *kept
@@ -43,9 +49,10 @@ stages:
   fig4:
     cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/14_fig4.ipynb
-      - notebooks/reference/authors_sinr.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
     outs:
       - figures/fig4.png: *kept
@@ -55,9 +62,10 @@ stages:
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/15_fig5.ipynb
-      - notebooks/reference/authors_sinr.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/15_fig5.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, fig5]
     outs:
       - figures/fig5.png: *kept
@@ -67,9 +75,10 @@ stages:
   fig6:
     cmd: python -m drbf run notebooks/16_fig6.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/16_fig6.ipynb
-      - notebooks/reference/authors_sinr.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/16_fig6.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.sector, scene.snapshots, far, udl.k_prime, udl.delta1, udl.delta2, grid, rivals, fig6]
     outs:
       - figures/fig6.png: *kept
@@ -79,8 +88,10 @@ stages:
   tour:
     cmd: python -m drbf run notebooks/00_tour.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/00_tour.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/00_tour.ipynb]
     params: [monte_carlo, array, scene, udl, grid, tour]
     outs:
       - figures/tour.png: *kept
@@ -90,8 +101,10 @@ stages:
   local_robustness:
     cmd: python -m drbf run notebooks/01_local_robustness.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/01_local_robustness.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/01_local_robustness.ipynb]
     params: [monte_carlo.seed, theory]
     outs:
       - figures/theory_local.png: *kept
@@ -101,8 +114,10 @@ stages:
   global_robustness:
     cmd: python -m drbf run notebooks/02_global_robustness.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/02_global_robustness.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/02_global_robustness.ipynb]
     params: [monte_carlo.seed, theory]
     outs:
       - figures/theory_global.png: *kept
@@ -112,8 +127,10 @@ stages:
   regularized_and_bayesian:
     cmd: python -m drbf run notebooks/03_regularized_and_bayesian.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/03_regularized_and_bayesian.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/03_regularized_and_bayesian.ipynb]
     params: [monte_carlo.seed, theory, bayesian]
     outs:
       - figures/theory_unified.png: *kept
@@ -123,11 +140,10 @@ stages:
   high_resolution:
     cmd: python -m drbf run notebooks/04_high_resolution.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/04_high_resolution.ipynb
-      - figures/theory_local.csv
-      - figures/theory_global.csv
-      - figures/theory_unified.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv, figures/theory_unified.csv]
     params: [monte_carlo.seed, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
       - figures/theory.csv: *kept
@@ -135,8 +151,10 @@ stages:
   ablation_k_prime:
     cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/21_ablation_k_prime.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/21_ablation_k_prime.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
     outs:
       - figures/ablation_k_prime.png: *kept
@@ -146,8 +164,10 @@ stages:
   ablation_delta1:
     cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/22_ablation_delta1.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/22_ablation_delta1.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
     outs:
       - figures/ablation_delta1.png: *kept
@@ -160,8 +180,10 @@ stages:
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/23_ablation_resolution.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/23_ablation_resolution.ipynb]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, ablations, ablation_resolution]
     outs:
       - figures/ablation_resolution.png: *kept
@@ -171,8 +193,10 @@ stages:
   ablation_grid:
     cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/24_ablation_grid.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/24_ablation_grid.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
     outs:
       - figures/ablation_grid.png: *kept
@@ -188,9 +212,10 @@ stages:
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/25_ablation_scene.ipynb
-      - notebooks/reference/variations.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
       - figures/where_udl_wins.png: *kept
@@ -204,8 +229,10 @@ stages:
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/26_evidence.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
       - figures/evidence.png: *kept
@@ -216,10 +243,10 @@ stages:
   verdict:
     cmd: python -m drbf run notebooks/27_verdict.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/27_verdict.ipynb
-      - figures/evidence.csv
-      - figures/ablation_k_prime.csv
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv]
     params: [verdict]
     outs:
       - figures/claims.png: *kept
@@ -229,8 +256,10 @@ stages:
   auto:
     cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/31_auto.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, drbf/auto, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
     outs:
       - figures/auto.png: *kept
@@ -244,8 +273,10 @@ stages:
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place
     deps:
-      - drbf
-      - notebooks/32_recording.ipynb
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/auto, drbf/recordings, notebooks/32_recording.ipynb]
     params: [recording]
     outs:
       - figures/recording.png: *kept

@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - cvxpy>=1.6
-  - dvc>=3.60
+  - dvc>=3.66
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
@@ -15,7 +15,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - ruamel.yaml>=0.18
-  - scipy>=1.13
+  - scipy>=1.15
   - seaborn>=0.13
   - threadpoolctl>=3.5
   - tqdm>=4.66

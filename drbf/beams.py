@@ -8,22 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.counting import count_sources
-from drbf.covariance import Eigen
-from drbf.geometry import Array
-from drbf.inputs import Data, Manifold
-from drbf.locating import survey
+from drbf.batching import BatchManifold, SharedDyads
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
-from drbf.screening import check_loadings, usable_channels
-from drbf.spectra import Dyads
-from drbf.subspace import Subspace
+from drbf.paper.arrays import Array, check_array
+from drbf.paper.inputs import Data
+from drbf.paper.signal_model import output
+from drbf.screening import channels, check_loadings, usable_channels
 
 
-class Beam(NamedTuple):
-    """The ``weights`` w ``(..., sensors)`` and the ``output`` wᴴx ``(..., snapshots)``."""
-
+class _Pair(NamedTuple):
     weights: np.ndarray
     output: np.ndarray
+
+
+class Beam(_Pair):
+    """The ``weights`` w ``(..., sensors)`` and the ``output`` wᴴx ``(..., snapshots)``.
+
+    It unpacks as those two. For ``auto``, ``report`` says what it did; a batch has an array of
+    reports. Other methods have None.
+    """
+
+    report: Any = None
 
 
 class Sources(NamedTuple):
@@ -35,8 +40,7 @@ class Sources(NamedTuple):
 
 
 def _data(x: ArrayLike, array: Array) -> Data:
-    if not isinstance(array, Array):
-        raise ValueError("array must be drbf.ula(sensors) or drbf.Array(positions)")
+    check_array(array)
     shape = np.shape(x)
     if len(shape) > 1 and shape[-2] != array.sensors and 0 not in shape:
         hint = "; they look transposed, so pass x.T" if shape[-1] == array.sensors else ""
@@ -49,22 +53,83 @@ def _data(x: ArrayLike, array: Array) -> Data:
         power = np.linalg.trace(data.covariance).real
     if not ((power > 1e-120) & (power < 1e120)).all():
         raise ValueError("the samples' size must lie between 1e-60 and 1e60; rescale them")
-    if shape[-1] == shape[-2] and x.imag.any() and np.array_equal(x, x.conj().mT):
-        warnings.warn("x is Hermitian: pass the snapshots, not their covariance", stacklevel=3)
+    if shape[-1] == shape[-2] and x.imag.any() and checks.is_hermitian(x):
+        warnings.warn("x is Hermitian: pass the snapshots, not their covariance", stacklevel=4)
     return data
 
 
-def _screened(data: Data, array: Array, job: Callable[[Data, Array, np.ndarray], Any]) -> Any:
-    """``job(data, array, mask)`` on the usable channels, which can differ within a batch."""
-    batch = data.x.shape[:-2]
-    masks = [usable_channels(data.x[i], data.covariance[i], array) for i in np.ndindex(batch)]
-    if np.all(masks):
-        return job(data, array, masks[0])
-    results = [
-        job(Data(data.x[i][keep]), Array(array.positions[keep]), keep)
-        for i, keep in zip(np.ndindex(batch), masks, strict=True)
-    ]
-    return np.reshape(results, batch + results[0].shape) if batch else results[0]
+class Recording:
+    """Snapshots on an array, checked and screened once, whatever is then asked of them."""
+
+    def __init__(self, x: ArrayLike, array: Array) -> None:
+        self.data, self.array = _data(x, array), array
+        self._batch = self.data.x.shape[:-2]
+        x, r = self.data.x, self.data.covariance
+        items = [Data(x[i], covariance=r[i]) for i in np.ndindex(self._batch)]
+        masks = [usable_channels(item, array) for item in items]
+        self._whole = np.all(masks)
+        #: The data, array and mask of usable channels: one for the batch, or one for each item.
+        self._parts = [(self.data, array, masks[0])]
+        if not self._whole:
+            pairs = zip(items, masks, strict=True)
+            self._parts = [(channels(item, keep), array.subset(keep), keep) for item, keep in pairs]
+
+    def _each(self, job: Callable[..., tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
+        """The arrays from ``job(data, array, mask)``, in the shape of the batch."""
+        results = [job(*part) for part in self._parts]
+        if self._whole:
+            return results[0]
+        joined = map(np.stack, zip(*results, strict=True))
+        return tuple(each.reshape(self._batch + each.shape[1:]) for each in joined)
+
+    def beamform(self, look: float, method: str, *, sector: float = 10, **options: Any) -> Beam:
+        """See ``drbf.beamform``."""
+        function, prior = resolve(BEAMFORMERS, method, options), options.get("prior")
+        prior = prior if prior is None else checks.hermitian("prior", prior, self.array.sensors)
+
+        def job(data: Data, array: Array, keep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            kept = {} if prior is None else {"prior": prior[..., keep, :][..., keep]}
+            manifold, batch = BatchManifold(array, look, sector), data.x.shape[:-2]
+            w, reports = np.zeros(batch + keep.shape, complex), np.full(batch, None)
+            if method == "auto":
+                from drbf.auto import explain
+
+                w[..., keep], reports = explain(data, manifold)
+            else:
+                w[..., keep] = function(data, manifold, **kept)
+            check_loadings(data, method, function.keywords)
+            return w, reports
+
+        w, reports = self._each(job)
+        for fallback in {report.fallback for report in reports.flat if report and report.fallback}:
+            warnings.warn(f"auto fell back: {fallback}", stacklevel=3)
+        beam = Beam(w, output(w, self.data.x))
+        beam.report = reports[()] if method == "auto" else None
+        return beam
+
+    def spectrum(self, angles: ArrayLike, method: str, **options: Any) -> np.ndarray:
+        """See ``drbf.spectrum``."""
+        function = resolve(SPECTRA, method, options)
+        theta = checks.number("angles", angles, -self.array.span, self.array.span)
+        if not theta.size:
+            raise ValueError("angles is empty")
+
+        def job(data: Data, array: Array, _: np.ndarray) -> tuple[np.ndarray]:
+            power = function(data, SharedDyads(array.steering(theta.ravel())))
+            check_loadings(data, method, function.keywords)
+            return (power.reshape(power.shape[:-1] + theta.shape),)
+
+        return self._each(job)[0]
+
+    def find_sources(self, look: float = 0) -> Sources:
+        """See ``drbf.find_sources``."""
+        from drbf.auto import list_sources
+
+        if self._batch:
+            shape = f"({self.array.sensors}, snapshots), not {self.data.x.shape}"
+            raise ValueError(f"give one recording, {shape}")
+        [(data, array, _)] = self._parts
+        return Sources(*list_sources(data, BatchManifold(array, look)))
 
 
 def beamform(
@@ -87,19 +152,7 @@ def beamform(
     >>> abs(ula(10).steering([-30, -22, 30]) @ beam.weights.conj()).round(1)
     array([1., 0., 0.])
     """
-    function, whole = resolve(BEAMFORMERS, method, options), _data(x, array)
-    prior = options.get("prior")
-    prior = prior if prior is None else checks.hermitian("prior", prior, array.sensors)
-
-    def job(data: Data, array: Array, keep: np.ndarray) -> np.ndarray:
-        kept = {} if prior is None else {"prior": prior[..., keep, :][..., keep]}
-        w = np.zeros(data.x.shape[:-2] + keep.shape, complex)
-        w[..., keep] = function(data, Manifold(array, look, sector), **kept)
-        check_loadings(data, method, function.keywords)
-        return w
-
-    w = _screened(whole, array, job)
-    return Beam(w, (w.conj()[..., None, :] @ whole.x)[..., 0, :])
+    return Recording(x, array).beamform(look, method, sector=sector, **options)
 
 
 def spectrum(
@@ -112,17 +165,7 @@ def spectrum(
     >>> int(angles[spectrum(x, ula(10), angles).argmax()])
     20
     """
-    function, whole = resolve(SPECTRA, method, options), _data(x, array)
-    theta = checks.number("angles", angles, -array.span, array.span)
-    if not theta.size:
-        raise ValueError("angles is empty")
-
-    def job(data: Data, array: Array, _: np.ndarray) -> np.ndarray:
-        power = function(data, Dyads(array.steering(theta.ravel())))
-        check_loadings(data, method, function.keywords)
-        return power.reshape(power.shape[:-1] + theta.shape)
-
-    return _screened(whole, array, job)
+    return Recording(x, array).spectrum(angles, method, **options)
 
 
 def find_sources(x: ArrayLike, array: Array, look: float = 0) -> Sources:
@@ -134,21 +177,4 @@ def find_sources(x: ArrayLike, array: Array, look: float = 0) -> Sources:
     >>> find_sources(Scene(powers=[1, 10, 5]).simulate(20, 200), ula(10)).angles.round()
     array([-22.,  30., -30.])
     """
-    whole = _data(x, array)
-    if whole.x.ndim != 2:
-        raise ValueError(f"give one recording, ({array.sensors}, snapshots), not {whole.x.shape}")
-
-    def job(data: Data, array: Array, _: np.ndarray) -> Sources:
-        (values, vectors), manifold = data.eigen, Manifold(array, look)
-        k = int(count_sources(values, data.count))
-        if not k:
-            return Sources(np.empty(0), np.empty(0), float(values.mean()))
-        space = Subspace(Eigen(values[None], vectors[None]), data.count[None], k, manifold)
-        angles = survey(space)
-        a = array.steering(angles)  # a strong source with some bandwidth can show twice
-        angles = angles[~np.tril(abs(a.conj() @ a.T) > 0.995 * array.sensors, -1).any(axis=1)]
-        powers = space.separate(space.at(angles))[1][0] * values[0]
-        order = np.argsort(-powers)
-        return Sources(angles[order], powers[order], space.noise.item() * float(values[0]))
-
-    return _screened(whole, array, job)
+    return Recording(x, array).find_sources(look)

@@ -82,6 +82,11 @@ def samples(x: ArrayLike) -> np.ndarray:
     return x.astype(complex, copy=False)
 
 
+def is_hermitian(m: np.ndarray) -> bool:
+    """Whether square matrices equal their conjugate transposes, to single precision."""
+    return bool((abs(m - m.conj().mT) <= 1e-6 * abs(m).max(axis=(-2, -1), keepdims=True)).all())
+
+
 def hermitian(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.ndarray:
     """A finite Hermitian matrix ``(..., sensors, sensors)``, as complex128."""
     m = np.asarray(matrix)
@@ -96,7 +101,7 @@ def hermitian(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.nd
     if not np.isfinite(m).all():
         raise ValueError(f"{name} holds NaN or infinity")
     m = m.astype(complex)
-    if (abs(m - m.conj().mT) > 1e-6 * abs(m).max(axis=(-2, -1), keepdims=True)).any():
+    if not is_hermitian(m):
         raise ValueError(f"{name} must be Hermitian; for snapshots x, pass x @ x.conj().T / L")
     return (m + m.conj().mT) / 2
 

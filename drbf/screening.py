@@ -7,12 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from drbf.counting import count_sources
-from drbf.covariance import decompose
-from drbf.geometry import Array
-from drbf.inputs import Data, Manifold
-from drbf.locating import survey
-from drbf.subspace import Subspace
+from drbf.paper.arrays import Array
+from drbf.paper.inputs import Data, Manifold
+from drbf.paper.signal_model import decompose
 
 DEAD = 1e-4  # of the median channel's variance
 SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
@@ -26,15 +23,15 @@ _LOADINGS = {
 }
 
 
-def _misfit(r: np.ndarray, count: int, array: Array, keep: np.ndarray) -> float:
-    """How far the sources in the channels ``keep`` are from plane waves."""
-    eigen = decompose(r[np.ix_(keep, keep)][None])
-    k, manifold = (
-        count_sources(eigen.values, count).item(),
-        Manifold(Array(array.positions[keep]), 0),
-    )
-    space = Subspace(eigen, np.array([count]), max(k, 1), manifold)
-    return float(space.residual(space.at(survey(space))).sum())
+def channels(data: Data, keep: np.ndarray) -> Data:
+    """The channels in the mask ``keep`` of one recording, with their part of its covariance."""
+    return Data(data.x[keep], covariance=data.covariance[np.ix_(keep, keep)])
+
+
+def _misfit(data: Data, array: Array, keep: np.ndarray) -> float:
+    from drbf.auto import plane_wave_misfit
+
+    return plane_wave_misfit(channels(data, keep), Manifold(array.subset(keep), 0))
 
 
 def _copies(r: np.ndarray, count: int, live: np.ndarray) -> dict[int, int]:
@@ -51,11 +48,12 @@ def _copies(r: np.ndarray, count: int, live: np.ndarray) -> dict[int, int]:
     return copies if decompose(r[np.ix_(rest, rest)]).values[rank - 1] > 0 else {}
 
 
-def usable_channels(x: np.ndarray, r: np.ndarray, array: Array) -> np.ndarray:
-    """A mask of the channels to use, from one recording ``x`` and its covariance; warns of others.
+def usable_channels(data: Data, array: Array) -> np.ndarray:
+    """A mask of the channels to use, from one recording; warns of the others.
 
     Of two equal channels, the one whose position fits the sources better is kept.
     """
+    x, r = data.x, data.covariance
     power = r.diagonal().real
     variance = power - abs(x.mean(axis=-1)) ** 2
     varies = variance > SAME * power
@@ -65,7 +63,7 @@ def usable_channels(x: np.ndarray, r: np.ndarray, array: Array) -> np.ndarray:
         raise ValueError(f"only channel {keep.argmax()} (from 0) has a signal; a beam needs two")
     for channel in np.flatnonzero(~keep):
         warnings.warn(f"channel {channel} (from 0) is dead, and is left out", stacklevel=5)
-    copies, misfit = _copies(r, x.shape[-1], keep), partial(_misfit, r, x.shape[-1], array)
+    copies, misfit = _copies(r, x.shape[-1], keep), partial(_misfit, data, array)
     keep[list(copies)] = False
     for copy, first in copies.items():
         other = keep.copy()

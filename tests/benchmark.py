@@ -18,8 +18,9 @@ from plain import plain_sinr  # noqa: E402
 from threadpoolctl import threadpool_limits  # noqa: E402
 
 import drbf  # noqa: E402
-from drbf import cli, parallel  # noqa: E402
-from drbf.contests import figure_methods  # noqa: E402
+from drbf import cli  # noqa: E402
+from drbf.simulation import parallel  # noqa: E402
+from drbf.simulation.leaderboard import figure_methods  # noqa: E402
 
 SNRS = range(-20, 31)
 

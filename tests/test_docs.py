@@ -8,7 +8,7 @@ from helpers import REFERENCE, ROOT
 
 import drbf
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
-from drbf.stats import agreement
+from drbf.simulation.statistics import agreement
 
 
 def text(name):

@@ -10,9 +10,9 @@ from scipy.linalg import sqrtm
 
 import drbf
 from drbf.counting import mdl
-from drbf.covariance import decompose, quadratic, sample_covariance
 from drbf.methods import BEAMFORMERS, SPECTRA
-from drbf.steering import corrected_steering
+from drbf.paper.signal_model import decompose, quadratic, sample_covariance
+from drbf.rivals.steering_estimates import corrected_steering
 
 CORRECTING = ["auto", "ipn-corrected"]  # their unit response is to the vector that they estimate
 pytestmark = pytest.mark.filterwarnings("ignore:.*absolute loadings", "ignore:Solution may be")

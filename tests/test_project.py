@@ -10,7 +10,7 @@ import pytest
 from compare_tables import compare
 from helpers import ROOT
 
-from drbf import runner, settings
+from drbf.notebook import runner, settings
 
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

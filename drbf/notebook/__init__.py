@@ -1,0 +1,1 @@
+"""What notebooks need besides mathematics: settings, claims, plots and the runner."""

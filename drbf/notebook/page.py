@@ -1,0 +1,131 @@
+"""What every notebook does besides mathematics: check its claims, and read and write its files."""
+
+import copy
+import os
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython import get_ipython
+from matplotlib.figure import Figure
+
+from drbf.notebook import plots
+from drbf.simulation.statistics import agreement
+
+
+def span(first_last_step: Sequence[float]) -> np.ndarray:
+    """The values of a range, with both ends.
+
+    >>> span([-10, 10, 5]).tolist()
+    [-10, -5, 0, 5, 10]
+    """
+    first, last, step = first_last_step
+    return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9)
+
+
+def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> pd.DataFrame:
+    """A panel for each letter that labels a setting of ``method``; all share the other rows."""
+    shared = ~table.method.isin(list(letters))
+    panels = [
+        table[shared | (table.method == p)].replace({p: method}).assign(panel=p) for p in letters
+    ]
+    return pd.concat(panels)
+
+
+class Page:
+    """A notebook's helper, made at the end of its parameters cell from ``globals()``.
+
+    Files go to the folder that the runner names, or else to the ignored folder ``runs``.
+    """
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self._namespace = namespace
+        self._written_for = {
+            name: copy.deepcopy(value)
+            for name, value in namespace.items()
+            if isinstance(value, int | float | str | list) and name[0].islower()
+        }
+        self._folder = Path(os.environ.get("DRBF_OUT", "runs"))
+        self.statements: list[dict[str, str]] = []
+        plt.rcParams.update(plots.STYLE)
+        pd.set_option("display.float_format", "{:z.2f}".format)
+        pd.set_option("display.max_colwidth", None)
+        pd.set_option("display.max_rows", 200)
+        pd.set_option("display.width", 200)
+        if shell := get_ipython():  # cropping draws each figure twice
+            shell.run_line_magic(
+                "config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}"
+            )
+
+    def claim(self, text: str, holds: Any) -> bool:
+        """Print a claim's outcome, and stop ``drbf run`` if the notebook's prose is wrong.
+
+        The prose describes the committed settings. At any others a claim may well be false, and
+        that is printed without stopping the notebook. Outside the runner, where a reader may have
+        edited the parameters cell, no claim stops it.
+        """
+        if not np.size(holds):
+            print(f"? {text}: not tested at these settings")
+        else:
+            print(f"✓ {text}" if np.all(holds) else f"✗ Not so at these settings: {text}")
+        changed = any(self._namespace[name] != value for name, value in self._written_for.items())
+        if "DRBF_OUT" in os.environ and not (changed or (np.size(holds) and np.all(holds))):
+            raise AssertionError(f"the prose claims: {text}")
+        return True
+
+    def judge(self, statement: str, as_written: Any, condition: str = "", under: Any = ()) -> str:
+        """Record, print and return the status of a statement of the theory, from its checks.
+
+        ``as_written`` checks it as the paper has it, and ``under`` with the ``condition``.
+        """
+        if np.size(as_written) and np.all(as_written):
+            status, condition = "holds", ""
+        else:
+            status = "conditional" if np.size(under) and np.all(under) else "fails"
+        self.statements.append({"statement": statement, "status": status, "condition": condition})
+        print(f"{statement}: {status}" + (f" ({condition})" if condition else ""))
+        return status
+
+    def agrees(self, table: pd.DataFrame, reference: pd.DataFrame) -> bool:
+        """The ``claim`` that ``table`` agrees with ``reference`` at every point of both."""
+        both = agreement(table, reference)
+        text = f"all {len(both)} points agree with the reference"
+        return self.claim(
+            f"{text}; the largest gap is {both.gap_db.abs().max():.2f} dB", both.agrees
+        )
+
+    @staticmethod
+    def reference(figure: int) -> pd.DataFrame:
+        """The numbers that a figure should agree with."""
+        table = pd.read_csv(f"reference/{'independent' if figure < 3 else 'authors'}_sinr.csv")
+        return table[table.figure == figure].drop(columns="figure")
+
+    @staticmethod
+    def read(name: str) -> pd.DataFrame:
+        """The table of an earlier stage."""
+        return pd.read_csv(f"../figures/{name}.csv", keep_default_na=False, na_values=["NaN"])
+
+    @staticmethod
+    def path(name: str) -> Path:
+        """A user's path: from where ``drbf run`` was called, or else from the project's folder."""
+        return Path(os.environ.get("DRBF_CWD", ".."), Path(name).expanduser())
+
+    def save(
+        self, name: str, figure: Figure | None = None, table: pd.DataFrame | None = None
+    ) -> None:
+        """Write and show a figure as ``name``.png and .pdf, and write its numbers as .csv."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        if table is not None:
+            rounded = table.map(lambda v: float(f"{v:z.8f}") if isinstance(v, float) else v)
+            path = self._folder / f"{name}.csv"
+            rounded.to_csv(
+                path, index=False, float_format="%.7g", na_rep="NaN", lineterminator="\n"
+            )
+        if figure is not None:
+            figure.savefig(self._folder / f"{name}.png", dpi=150)
+            figure.set_layout_engine("none")  # the layout is found, and is slow to find again
+            figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
+            plt.show()

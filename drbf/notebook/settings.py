@@ -1,0 +1,83 @@
+"""A notebook's settings: its parameters cell, ``params.yaml`` and ``--set``."""
+
+import ast
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+
+from drbf import checks
+from drbf.notebook import bounds
+
+
+def parse(text: str | bytes, where: str) -> Any:
+    """YAML 1.2, as DVC reads it; YAML 1.1 would take 1e-2 for a string."""
+    try:
+        return YAML(typ="safe", pure=True).load(text)
+    except YAMLError as error:
+        raise ValueError(f"{where} is not valid YAML: {' '.join(str(error).split())}") from None
+
+
+def assignments(pairs: Iterable[str], texts: Iterable[str] = ()) -> dict[str, Any]:
+    """The values of ``NAME=VALUE`` arguments; those of the names in ``texts`` stay as typed.
+
+    >>> assignments(["delta2=1e-2", "angles=[0, 20]", "file=1.0"], texts=["file"])
+    {'delta2': 0.01, 'angles': [0, 20], 'file': '1.0'}
+    """
+    values = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise ValueError(f"--set takes NAME=VALUE, not {pair!r}")
+        values[name] = text if name in texts else parse(text, f"the value of {name}")
+    return values
+
+
+def defaults(source: str) -> dict[str, Any]:
+    """The plain values that the source of a parameters cell assigns."""
+    return {
+        ast.unparse(node.targets[0]): ast.literal_eval(node.value)
+        for node in ast.parse(source).body
+        if isinstance(node, ast.Assign) and not isinstance(node.value, ast.Call)
+    }
+
+
+def stage(notebook: Path) -> dict[str, Any]:
+    """The stage of ``dvc.yaml`` that runs a notebook. Outside the pipeline, a notebook reads the
+    section of ``params.yaml`` that has its name."""
+    stages = parse((notebook.parents[1] / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
+    own = (s for s in stages.values() if f"notebooks/{notebook.name}" in s["deps"])
+    return next(own, {"params": [notebook.stem.partition("_")[2]], "optional": True})
+
+
+def from_params(notebook: Path) -> dict[str, Any]:
+    """The settings in the notebook's sections of ``params.yaml``."""
+    params = parse((notebook.parents[1] / "params.yaml").read_bytes(), "params.yaml")
+    values, own = {}, stage(notebook)
+    for key in own.get("params", []):
+        name, _, only = key.partition(".")
+        section = (
+            params.get(name, {} if "optional" in own else None)
+            if isinstance(params, dict)
+            else None
+        )
+        if not isinstance(section, dict) or (only and only not in section):
+            raise ValueError(f"params.yaml lacks {key}")
+        values.update({only: section[only]} if only else section)
+    return values
+
+
+def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
+    """``values``, or a ValueError for a name that is not ``known`` or a value that is impossible.
+
+    >>> validate({"k_prime": 10}, {"k_prime": 3, "sensors": 10})
+    Traceback (most recent call last):
+    ValueError: k_prime (K′, with 10 sensors) must be between 0 and 9, not 10
+    """
+    values = {
+        name: bounds.checked(name, value, known[checks.choice("setting", name, known)])
+        for name, value in values.items()
+    }
+    bounds.check_together({**known, **values})
+    return values

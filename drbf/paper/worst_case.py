@@ -1,0 +1,42 @@
+"""Section II-B: the classical beamformer for the worst covariance and steering vector."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbf import checks
+from drbf.paper.loadings import diagonal_loading
+from drbf.paper.signal_model import Eigen
+
+
+def bisect(rising: Callable[[np.ndarray], np.ndarray], scale: np.ndarray) -> np.ndarray:
+    """The roots of a batch of rising functions within 2^±48 of ``scale``, or else an end."""
+    for exponent in 24 * 0.5 ** np.arange(42):
+        scale = scale * 2 ** np.where(rising(scale) < 0, exponent, -exponent)
+    return scale
+
+
+def worst_case_weights(r: Eigen, a: np.ndarray, epsilon1: float, epsilon2: ArrayLike) -> np.ndarray:
+    """Eqs (7)–(9): minimise wᴴ(R̂ + ε₁I)w subject to wᴴa ≥ ε₂‖w‖ + 1.
+
+    The solution is Capon with a further loading γ, the root of ‖γ(R̂ + ε₁I + γI)⁻¹a‖ = ε₂.
+
+    >>> from drbf.paper.signal_model import decompose
+    >>> worst_case_weights(decompose(np.eye(4)), np.ones(4), 0, 1).round(3)
+    array([0.5, 0.5, 0.5, 0.5])
+    """
+    r = diagonal_loading(r, checks.number("epsilon1", epsilon1, 0))
+    radius, length = checks.number("epsilon2", epsilon2, 0), np.linalg.norm(a, axis=-1)
+    if (radius >= length).any():
+        raise ValueError(
+            f"infeasible: the steering uncertainty epsilon2 = {radius.max():g} swallows the "
+            f"steering vector, whose length is {length.min():g}"
+        )
+    energy = abs(r.coordinates(a)) ** 2
+    gamma = bisect(
+        lambda g: (energy / (1 + r.values / g[..., None]) ** 2).sum(axis=-1) - radius**2,
+        r.values[..., 0],
+    )
+    w = diagonal_loading(r, gamma).inverse().times(a)
+    return w / (np.vecdot(w, a).real - radius * np.linalg.norm(w, axis=-1))[..., None]

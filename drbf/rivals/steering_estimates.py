@@ -1,0 +1,43 @@
+"""Beamformers that estimate the signal's steering vector from the data: stream 1e."""
+
+import numpy as np
+
+from drbf.paper.beamformers import STEP, capon_reconstruction
+from drbf.paper.inputs import Data, Manifold
+from drbf.paper.loadings import leading
+from drbf.paper.signal_model import Eigen, apply, decompose, distortionless, quadratic
+from drbf.paper.worst_case import bisect
+from drbf.tuning import source_count
+
+
+def eigenspace(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> np.ndarray:
+    """Capon within the span of the leading eigenvectors, at least one (Chang and Yeh 1992)."""
+    values, vectors = data.eigen
+    kept = leading(data.eigen, source_count(data, sources)) | leading(data.eigen, 1)
+    values = np.where(kept & (values > 0), values, np.inf)
+    return distortionless(Eigen(values, vectors), manifold.look_vector)
+
+
+def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
+    """The steering vector of Gu and Leshem (2012): the strongest one that avoids the interferers.
+
+    With M = ``ipn``, b minimises bᴴR̂⁻¹b subject to aᴴ(b − a) = 0 and bᴴMb ≤ aᴴMa. So
+    b ∝ (R̂⁻¹ + λM)⁻¹a, with the least λ ≥ 0 that meets the inequality.
+    """
+    root = r.vectors / np.sqrt(r.inverse().values)[..., None, :]  # R̂ = root rootᴴ
+    mu, rotation = decompose(root.conj().mT @ (ipn + ipn.conj().mT) @ root / 2)
+    basis = root @ rotation  # in which R̂⁻¹ is I and M is diag(μ)
+    c, bound = apply(basis.conj().mT, a), quadratic(a, ipn)
+
+    def solution(multiplier: np.ndarray) -> np.ndarray:
+        b = c / (1 + multiplier[..., None] * mu)
+        return b * (np.vecdot(a, a) / np.vecdot(c, b))[..., None]
+
+    multiplier = bisect(lambda m: bound - (mu * abs(solution(m)) ** 2).sum(axis=-1), 1 / mu[..., 0])
+    return apply(basis, solution(multiplier))
+
+
+def ipn_corrected(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
+    """Gu and Leshem (2012) in full: ``ipn`` with their corrected steering vector."""
+    r = capon_reconstruction(data, manifold, step)
+    return distortionless(r, corrected_steering(data.eigen, r, manifold.look_vector))

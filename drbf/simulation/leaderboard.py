@@ -1,0 +1,64 @@
+"""The line-ups of methods that the notebooks compare, and the leaderboard of a comparison."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from drbf.simulation.statistics import POINT, leaders, paired, trials_of
+from drbf.simulation.sweep import Method, TimesNoise
+
+#: The methods that the paper describes.
+PAPER = (
+    *("bartlett", "capon", "capon-dl", "capon-threshold", "capon-regularized", "capon-bayesian"),
+    *("ipn", "ipn-dl", "ipn-udl", "ipn-maxent"),
+)
+
+
+def figure_methods(
+    udl: Mapping[str, Any], step: float, capon_epsilon: float, ipn_epsilon: float, floor: float
+) -> dict[str, Method]:
+    """The seven curves of Figs 4–6; ``udl`` holds the options of Algorithm 1."""
+    return {
+        "optimal": "optimal",
+        "capon": "capon",
+        "capon-dl": ("capon-dl", {"epsilon": capon_epsilon}),
+        "ipn": ("ipn", {"step": step}),
+        "ipn-dl": ("ipn-dl", {"epsilon": ipn_epsilon, "step": step}),
+        "ipn-udl": ("ipn-udl", {**udl, "step": step}),
+        "ipn-maxent": ("ipn-maxent", {"floor": floor, "step": step}),
+    }
+
+
+def rivals(sources: int = 3) -> dict[str, Method]:
+    """The paper's methods and four classics at their defaults, and six again with help.
+
+    The help, which ``auto`` does not get, is the true noise power, the true number of ``sources``,
+    a finer grid, or another radius.
+    """
+    udl = {"sources": sources, "delta2": TimesNoise(1), "epsilon": TimesNoise(0.1), "step": 0.005}
+    names = [*PAPER, "ipn-corrected", "worst-case", "eigenspace", "shrinkage"]
+    return {name: name for name in names} | {
+        "capon-dl, 10 × noise": ("capon-dl", {"epsilon": TimesNoise(10)}),
+        "ipn, fine grid": ("ipn", {"step": 0.005}),
+        "ipn-udl, known noise": ("ipn-udl", udl),
+        "eigenspace, known K": ("eigenspace", {"sources": sources}),
+        "worst-case, radius 0.5": ("worst-case", {"epsilon2": 0.5}),
+        "worst-case, radius 2": ("worst-case", {"epsilon2": 2}),
+    }
+
+
+def leaderboard(sinr: pd.DataFrame, entrant: str = "auto") -> pd.DataFrame:
+    """The table of ``sweep`` from ``trial_sinr``, with four more measures.
+
+    ``p5_db`` and ``worst_db`` are the 5th percentile and the worst trial. ``gain_db`` is the paired
+    gain over ``best_rival``, the method other than ``entrant`` and ``optimal`` that leads there.
+    """
+    field = sinr.drop(columns=[entrant, "optimal"], errors="ignore")
+    points = sinr.groupby(level=POINT, sort=False)
+    best = leaders(field)
+    return paired(sinr, trials_of(field, best)).assign(
+        best_rival=best.repeat(sinr.shape[1]).to_numpy(),
+        p5_db=points.quantile(0.05).stack().to_numpy(),
+        worst_db=points.min().stack().to_numpy(),
+    )

@@ -1,0 +1,184 @@
+"""`drbf beamform`, as a user calls it."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from helpers import ARRAY, MEASURED, capture, needs_measured, sinr
+from scipy.signal import fftconvolve
+
+import drbf
+from drbf.cli import main
+from drbf.notebook import recording_report
+
+
+@pytest.fixture
+def beamform(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(x, options="--sensors 8 --look -30", name="x.npy"):
+        if x is not None:
+            np.save(name, x)
+        status = main(["beamform", name, "--out", "out", *options.split()])
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def directions(text):
+    return [float(angle) for angle in re.findall(r"(\S+)°", text)]
+
+
+def test_it_lists_the_sources_and_writes_the_beam(beamform):
+    status, out, err = beamform(capture().T)
+    assert (status, err) == (0, "")
+    assert directions(out) == pytest.approx([0, 40, -30], abs=0.1)
+    assert "SINR" not in out and "not the paper's" in out
+    expected = drbf.beamform(capture(), ARRAY, -30)
+    np.testing.assert_allclose(np.load("out/weights.npy"), expected.weights)
+    np.testing.assert_allclose(np.load("out/output.npy"), expected.output)
+    with open("out/beam.png", "rb") as picture:
+        assert picture.read(4) == b"\x89PNG"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--sensors 8 --spacing 0.17 --frequency 1000 --speed 340",
+        "--positions line.txt",
+        "--positions metres.csv --frequency 1000 --speed 340",
+    ],
+)
+def test_each_way_to_give_the_geometry(beamform, options):
+    np.savetxt("line.txt", ARRAY.positions)
+    np.savetxt("metres.csv", np.c_[0.17 * np.arange(8), np.zeros(8)], delimiter=",", header="x,y")
+    _, out, _ = beamform(capture(), f"--look -30 {options}")
+    assert directions(out) == pytest.approx([0, 40, -30], abs=0.1)
+
+
+def test_flip_undoes_the_other_phase_convention(beamform):
+    _, out, _ = beamform(capture().conj(), "--sensors 8 --look -30 --flip")
+    assert directions(out) == pytest.approx([0, 40, -30], abs=0.1)
+    assert sinr(np.load("out/weights.npy").conj()) > 28
+
+
+def test_a_method_takes_options(beamform):
+    beamform(capture(), "--sensors 8 --look -30 --method capon-dl --set epsilon=1e-2")
+    expected = drbf.beamform(capture(), ARRAY, -30, "capon-dl", epsilon=0.01).weights
+    np.testing.assert_allclose(np.load("out/weights.npy"), expected)
+
+
+def test_nothing_is_overwritten_unasked(beamform):
+    beamform(capture())
+    first = np.load("out/weights.npy")
+    status, _, err = beamform(capture(seed=1))
+    assert status == 1 and "--force" in err
+    np.testing.assert_array_equal(np.load("out/weights.npy"), first)
+    assert beamform(capture(seed=1), "--sensors 8 --look -30 --force")[0] == 0
+    assert not np.array_equal(np.load("out/weights.npy"), first)
+
+
+def test_a_failure_while_writing_leaves_nothing(beamform, monkeypatch, tmp_path):
+    def full(*_, **__):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", full)
+    assert beamform(capture())[0] == 1
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_file_name_stays_text(beamform):
+    assert beamform(capture(), name=r"$\bad{ 录音$.npy")[::2] == (0, "")
+
+
+@pytest.mark.parametrize(
+    "x, options, warning",
+    [
+        (capture() * np.r_[1, 1, 0, [1] * 5][:, None], "", "channel 2 (from 0) is dead"),
+        (capture()[[0, 1, 2, 3, 4, 4, 6, 7]], "", "channel 5 (from 0) duplicates channel 4"),
+        (capture() * 1e-12, "--method ipn-udl", "absolute loadings"),
+        (capture(), "--frequency 1000", "wavelengths"),
+        (capture(20, 5), "", ""),
+        (capture() * 1e9, "", ""),
+        (capture(150), "", ""),
+    ],
+)
+def test_hard_data_work_with_one_warning_at_most(beamform, x, options, warning):
+    status, out, err = beamform(x, f"--sensors 8 --look -30 {options}")
+    assert status == 0 and warning in err and err.count("\n") == bool(warning)
+    assert sorted(directions(out)) == pytest.approx([-30, 0, 40], abs=1)
+
+
+@pytest.mark.parametrize(
+    "x, options, message",
+    [
+        (None, "", "x.npy"),
+        (capture() * np.nan, "", "NaN at sensor 0, snapshot 0"),
+        (capture() * 0, "", "all zeros"),
+        (capture(20, 8), "", "sensor-axis"),
+        (capture(20, 5), "--method capon", "singular"),
+        (capture(), "--method ipn-udl --set sources=8", "between 0 and 7"),
+        (capture(), "--method mvdr", "choose from auto"),
+        (capture(), "--set epsilon", "NAME=VALUE"),
+        (capture(), "--spacing 0.1 --speed 340", "frequency"),
+        (capture(), "--spacing -1", "spacing must be above 0"),
+    ],
+)
+def test_an_error_is_one_line(beamform, tmp_path, x, options, message):
+    status, out, err = beamform(x, f"--sensors 8 --look -30 {options}")
+    assert (status, out) == (1, "") and message in err and err.count("\n") == 1
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_wrong_flag_is_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["beamform", "x.npy", "--look", "north"])
+    assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_no_source_is_said_so():
+    assert recording_report.listing(drbf.find_sources(capture(-100), ARRAY)).startswith(
+        "0 sources found"
+    )
+
+
+@needs_measured
+@pytest.mark.parametrize("source, angle", [(4, 30.5), (7, 22.2), (6, -27.7)])
+def test_a_source_in_a_real_office(beamform, source, angle):
+    response, rate = soundfile.read(MEASURED / f"rir_source_{source}.wav")
+    noise = np.random.default_rng(source).standard_normal((8 * rate, 1))
+    sound = fftconvolve(noise, response[:, 11:21], axes=0)
+    soundfile.write("office.wav", sound / abs(sound).max(), rate, "PCM_24")
+    options = f"--spacing 0.03 --speed 340 --frequency 4000 --look {angle}"
+    status, out, _ = beamform(None, options, "office.wav")
+    assert status == 0 and directions(out) == pytest.approx([angle], abs=2)
+
+
+def test_a_broadband_source_is_listed_once(beamform):
+    rng, rate = np.random.default_rng(0), 16000
+    frequencies, sound = np.fft.rfftfreq(4 * rate, 1 / rate), 0
+    for angle, level in (20, 1), (-40, 3):
+        delays = 0.03 * np.arange(6) * np.sin(np.radians(angle)) / 340
+        noise = np.fft.rfft(rng.standard_normal(4 * rate))[:, None]
+        sound += level * np.fft.irfft(
+            noise * np.exp(-2j * np.pi * np.outer(frequencies, delays)), axis=0
+        )
+    soundfile.write("x.wav", sound / 20 + 1e-3 * rng.standard_normal(sound.shape), rate, "FLOAT")
+    _, out, _ = beamform(None, "--look 20 --spacing 0.03 --speed 340 --frequency 4000", "x.wav")
+    assert directions(out) == pytest.approx([-40, 20], abs=1)
+
+
+def test_doubtful_input_gets_a_warning(beamform):
+    assert "mirror image" in beamform(capture().real)[2]
+    assert "check the units" in beamform(None, "--sensors 8 --look 0 --spacing 17 --force")[2]
+
+
+@pytest.mark.parametrize("dead", [False, True])
+def test_the_covariance_is_formed_once(beamform, monkeypatch, dead):
+    calls, real = [], drbf.paper.inputs.sample_covariance
+    monkeypatch.setattr(
+        "drbf.paper.inputs.sample_covariance", lambda *a: calls.append(1) or real(*a)
+    )
+    assert beamform(capture() * np.r_[1, 1, not dead, [1] * 5][:, None])[0] == 0
+    assert len(calls) == 1

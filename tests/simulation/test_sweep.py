@@ -1,0 +1,108 @@
+"""The sweep's table, and its independence of where it is computed."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import drbf
+from drbf.simulation import parallel
+from drbf.simulation.sweep import FIGURE_4
+
+SCENE = drbf.Scene()
+JOB = {"snr_db": [-5, 10, 25], "snapshots": [12, 30], "trials": 23, "methods": [*FIGURE_4, "auto"]}
+
+
+@pytest.fixture(scope="module", params=["threads", "processes", "dask"])
+def executor(request):
+    if request.param == "dask":
+        from distributed import Client, LocalCluster
+
+        local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+        with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
+            yield client.get_executor()
+    elif request.param == "processes":
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            yield pool
+    else:
+        with ThreadPoolExecutor(3) as pool:
+            yield pool
+
+
+@pytest.mark.parametrize("chunk", [None, 1, 7])
+def test_the_table_is_the_same_on_any_executor(executor, chunk):
+    table = drbf.sweep(SCENE, **JOB, executor=executor, chunk=chunk)
+    pd.testing.assert_frame_equal(table, drbf.sweep(SCENE, **JOB, chunk=100), rtol=1e-7, atol=1e-7)
+
+
+def test_a_workers_failure_is_raised_with_its_cause(executor):
+    with pytest.raises(ValueError, match="singular"):
+        drbf.sweep(SCENE, 0, 5, 40, executor=executor, chunk=2)
+
+
+@pytest.mark.parametrize("stop", [ZeroDivisionError, KeyboardInterrupt])
+def test_a_failure_or_ctrl_c_cancels_the_rest(stop):
+    started = []
+
+    def task(number):
+        started.append(number)
+        threading.Event().wait(0.02)
+        if number == 20 and stop is KeyboardInterrupt:
+            os.kill(os.getpid(), signal.SIGINT)
+        elif number == 20:
+            raise stop
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()  # Python drops an interrupt that lands in Hypothesis's collector callback
+    try:
+        with pytest.raises(stop):
+            parallel.run(task, range(1000), None, threads=2)
+    finally:
+        gc.enable()
+        signal.signal(signal.SIGINT, previous)
+    assert len(started) < 500
+
+
+def test_the_table_is_tidy_and_seeded():
+    table = drbf.sweep(SCENE, [0, 10], trials=5)
+    assert list(table) == ["snr_db", "snapshots", "method", "sinr_db", "stderr_db"]
+    assert table.method.tolist() == list(FIGURE_4) * 2
+    assert not table.equals(drbf.sweep(SCENE, [0, 10], trials=5, seed=1))
+
+
+def test_a_point_does_not_depend_on_its_neighbours():
+    many = drbf.trial_sinr(SCENE, range(0, 30, 5), [11, 30], trials=4)
+    np.testing.assert_allclose(
+        drbf.trial_sinr(SCENE, 25, 11, trials=4), many.loc[25, 11], atol=1e-6
+    )
+
+
+def test_an_option_can_follow_the_noise():
+    methods = {"a": ("capon-dl", {"epsilon": drbf.TimesNoise(10)}), "b": "capon-dl"}
+    sinr = drbf.trial_sinr(SCENE, [0, 20], trials=3, methods=methods)
+    assert np.allclose(sinr.a[20], sinr.b[20]) and not np.allclose(sinr.a[0], sinr.b[0])
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"trials": 0}, "trials must be at least 1"),
+        ({"executor": 4}, "Executor"),
+        ({"methods": ("capon-dl", {"epsilon": -1})}, "epsilon must be at least 0"),
+        ({"snr_db": []}, "empty"),
+        ({"snr_db": [np.nan]}, "finite"),
+        ({"snapshots": 2.5}, "whole number"),
+        ({"methods": ["ipn", "ipn"]}, "twice"),
+        ({"methods": [lambda x, manifold: np.ones(3)]}, r"shape \(10,\)"),
+        ({"methods": [lambda x, manifold: np.full(10, np.nan)]}, "NaN"),
+    ],
+)
+def test_a_bad_sweep_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        drbf.sweep(SCENE, **{"snr_db": 0, "trials": 2} | options)

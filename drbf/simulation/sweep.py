@@ -14,7 +14,6 @@ from drbf import checks
 from drbf.methods import BEAMFORMERS, Table, resolve
 from drbf.paper.beamformers import STEP
 from drbf.paper.inputs import Manifold
-from drbf.paper.signal_model import distortionless, sinr_db
 from drbf.simulation import parallel
 from drbf.simulation.scenes import Scene, Trials, entropy
 from drbf.simulation.statistics import summarize
@@ -75,7 +74,7 @@ def _weights(method: Any, trials: Trials, noise: np.ndarray) -> np.ndarray:
         return _loop(method, trials)
     name, options = method
     if name == "optimal":
-        return distortionless(trials.ipn, trials.signal)
+        return trials.optimal()
     options = {k: v.factor * noise if isinstance(v, TimesNoise) else v for k, v in options.items()}
     return BEAMFORMERS[name](trials.data, trials.manifold, **options)
 
@@ -109,7 +108,7 @@ def _simulate(
             for m, (label, method) in enumerate(methods.items()):
                 w = _weights(method, trials, noise)
                 with np.errstate(divide="ignore", invalid="ignore"):
-                    score = sinr_db(w, trials.signal, trials.ipn, scene.powers[0])
+                    score = trials.sinr_db(w, scene.powers[0])
                 if not np.isfinite(score).all():
                     raise ValueError(
                         f"{label} gave weights that are NaN, infinite or pass no signal"

@@ -1,4 +1,4 @@
-"""How many sources the eigenvalues of a sample covariance show."""
+"""How many sources, and how much noise, the eigenvalues of a sample covariance show."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,3 +65,16 @@ def count_sources(values: np.ndarray, count: ArrayLike) -> np.ndarray:
     gaps = gaps * (k <= significant(values, np.minimum(count, 10 * size))[..., None])
     wide = gaps >= np.clip(gaps.max(axis=-1, keepdims=True), 1, CLEAR_GAP)
     return np.where(found > size / 2, (wide * k).max(axis=-1), found)
+
+
+def noise_power(values: np.ndarray, count: ArrayLike, sources: ArrayLike) -> np.ndarray:
+    """The mean of the eigenvalues after the first ``sources``, and at least 1e-10 of the largest.
+
+    The sources' eigenvectors absorb one snapshot's worth of the noise each, which is made up for.
+
+    >>> float(noise_power(np.array([50, 9, 1.1, 1, 0.9]), 100, 2).round(2))
+    1.02
+    """
+    k, size = np.asarray(sources), values.shape[-1]
+    mean = (values * (np.arange(size) >= k[..., None])).sum(axis=-1) / (size - k)
+    return np.maximum(mean * count / np.maximum(count - k, 1), 1e-10 * values[..., 0])

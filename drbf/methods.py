@@ -42,6 +42,20 @@ BEAMFORMERS = Table(
         "worst-case": "paper.beamformers:worst_case",
         "eigenspace": "rivals.steering_estimates:eigenspace",
         "shrinkage": "rivals.covariance_estimates:shrinkage",
+        "lcmv": "rivals.constraints:lcmv",
+        "taper": "rivals.direction_spread:taper",
+        "bayesian-doa": "rivals.direction_spread:bayesian_doa",
+        "pattern-control": "rivals.constraints:pattern_control",
+        "robust-capon": "rivals.uncertainty_sets:robust_capon",
+        "probabilistic": "rivals.uncertainty_sets:probabilistic",
+        "norm-constrained": "rivals.constraints:norm_constrained",
+        "m-estimator": "rivals.covariance_estimates:m_estimator",
+        "spiked": "rivals.covariance_estimates:spiked",
+        "signal-cancellation": "rivals.signal_cancellation:signal_cancellation",
+        "globally-robust": "rivals.uncertainty_sets:global_optimum",
+        "urglq": "rivals.reconstruction:urglq",
+        "meps": "rivals.reconstruction:meps",
+        "ipn-music": "rivals.reconstruction:ipn_music",
     }
 )
 

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.counting import mdl
+from drbf.counting import count_sources, mdl, noise_power
 from drbf.paper import beamformers, spectra
 from drbf.paper.beamformers import STEP
 from drbf.paper.inputs import Data, Manifold
 from drbf.paper.loadings import diagonal_loading, unbalanced_loading
+from drbf.paper.signal_model import Eigen
 from drbf.paper.spectra import Dyads
 
 
@@ -21,6 +22,18 @@ def source_count(data: Data, sources: int | str) -> ArrayLike:
         return sources
     checks.choice("rule for sources", sources, ["mdl"])
     return mdl(data.eigen.values, data.count)
+
+
+def noise_level(data: Data) -> np.ndarray:
+    """The noise power per sensor, estimated: the unit that frees a loading of the data's scale."""
+    values = data.eigen.values
+    return noise_power(values, data.count, count_sources(values, data.count))
+
+
+def noise_loaded(data: Data, loading: float = 0) -> Eigen:
+    """R̂ + ``loading`` × the noise power × I. A singular R̂ gets at least the noise power."""
+    factor = np.maximum(checks.scalar("loading", loading, 0), data.eigen.values[..., -1] <= 0)
+    return diagonal_loading(data.eigen, factor * noise_level(data)) if factor.any() else data.eigen
 
 
 def ipn_udl(

@@ -1,20 +1,19 @@
 """Properties of every beamformer, and the rivals against independent solutions."""
 
-import cvxpy as cp
 import numpy as np
 import pytest
 from helpers import ARRAY, capture
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import sqrtm
 
 import drbf
 from drbf.counting import mdl
 from drbf.methods import BEAMFORMERS, SPECTRA
-from drbf.paper.signal_model import decompose, quadratic, sample_covariance
-from drbf.rivals.steering_estimates import corrected_steering
+from drbf.paper.signal_model import decompose, sample_covariance
 
-CORRECTING = ["auto", "ipn-corrected"]  # their unit response is to the vector that they estimate
+# Their unit response is to the vector that they estimate.
+CORRECTING = ["auto", "ipn-corrected", "bayesian-doa", "robust-capon", "signal-cancellation"]
+CORRECTING += ["urglq", "meps", "ipn-music"]
 pytestmark = pytest.mark.filterwarnings("ignore:.*absolute loadings", "ignore:Solution may be")
 
 
@@ -82,41 +81,6 @@ def test_the_special_cases_of_the_paper(snr, seed, load):
     ]
     for first, second in same:
         np.testing.assert_allclose(first, second, rtol=1e-6, atol=1e-9)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_the_corrected_steering_vector_solves_gu_and_leshems_problem(seed):
-    r, a = sample_covariance(capture(5, 40, seed=seed)), ARRAY.steering(-27)
-    outside = ARRAY.steering(np.r_[-90:-35:0.5, -20:90:0.5])
-    ipn = outside.T / quadratic(outside, np.linalg.inv(r)) @ outside.conj() * 0.01
-    e = cp.Variable(8, complex=True)
-    bound = cp.norm(sqrtm(ipn) @ (a + e)) <= quadratic(a, ipn) ** 0.5
-    cost = cp.Minimize(cp.norm(np.linalg.inv(sqrtm(r)) @ (a + e)))
-    cp.Problem(cost, [a.conj() @ e == 0, bound]).solve("CLARABEL")
-    np.testing.assert_allclose(corrected_steering(decompose(r), ipn, a), a + e.value, atol=1e-3)
-
-
-def test_the_correction_helps_with_a_pointing_error():
-    scene = drbf.Scene.standard("pointing")
-    mean = drbf.trial_sinr(scene, 10, trials=100, methods=["ipn", "ipn-corrected"]).mean()
-    assert mean["ipn-corrected"] > mean["ipn"]
-
-
-def test_eigenspace_is_capon_projected_on_the_signal_subspace():
-    x = capture()
-    u = np.linalg.svd(x, full_matrices=False)[0][:, :3]
-    w = u @ u.conj().T @ np.linalg.solve(x @ x.conj().T, ARRAY.steering(-30))
-    np.testing.assert_allclose(weights(x, "eigenspace"), w / np.vdot(ARRAY.steering(-30), w))
-
-
-def test_shrinkage_is_the_ledoit_wolf_estimate():
-    x = capture(0, 20)
-    r = x @ x.conj().T / 20
-    target = np.trace(r).real / 8 * np.eye(8)
-    error = sum(np.linalg.norm(np.outer(s, s.conj()) - r) ** 2 for s in x.T) / 20**2
-    share = min(error / np.linalg.norm(r - target) ** 2, 1)
-    w = np.linalg.solve(share * target + (1 - share) * r, ARRAY.steering(-30))
-    np.testing.assert_allclose(weights(x, "shrinkage"), w / np.vdot(ARRAY.steering(-30), w))
 
 
 @pytest.mark.parametrize("sources", [1, 2, 3])

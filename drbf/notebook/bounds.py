@@ -94,7 +94,7 @@ def check_together(values: Mapping[str, Any]) -> None:
                 raise ValueError(
                     f"{name} must be at least sensors ({size}), for Capon's inverse, not {fewest}"
                 )
-        if name in SOURCES:
+        if name in SOURCES and isinstance(value, list):
             if len(value) < 2:
                 raise ValueError(f"{name} needs the signal and at least one interferer")
             powers = values.get(SOURCES[name], [1] * len(value))

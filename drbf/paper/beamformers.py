@@ -14,7 +14,7 @@ from drbf import checks
 from drbf.paper import spectra
 from drbf.paper.inputs import Data, Manifold
 from drbf.paper.loadings import blend, diagonal_loading, regularize, threshold, unbalanced_loading
-from drbf.paper.signal_model import Eigen, decompose, distortionless
+from drbf.paper.signal_model import Eigen, decompose, distortionless, unit_response
 from drbf.paper.spectra import Dyads
 from drbf.paper.worst_case import worst_case_weights
 
@@ -49,8 +49,7 @@ def worst_case(
     """Eqs (7)–(9), rescaled to wᴴâ = 1. The radius ε₂ defaults to a third of ‖â‖."""
     a = manifold.look_vector
     radius = np.linalg.norm(a, axis=-1) / 3 if epsilon2 is None else epsilon2
-    w = worst_case_weights(data.eigen, a, epsilon1, radius)
-    return w / np.vecdot(a, w)[..., None]
+    return unit_response(worst_case_weights(data.eigen, a, epsilon1, radius), a)
 
 
 def prior_covariance(manifold: Manifold, prior: ArrayLike | None, sectors: Sectors) -> np.ndarray:

@@ -52,10 +52,10 @@ def _problem(r: ArrayLike, a: ArrayLike, r2: ArrayLike) -> tuple[np.ndarray, ...
 
 def _principal(top: np.ndarray, bottom: np.ndarray, name: str) -> np.ndarray:
     """The w that maximises wᴴ top w / wᴴ bottom w: a generalised eigenvector."""
-    values, vectors = decompose(bottom)
-    if (values <= 0).any():
+    eigen = decompose(bottom)
+    if (eigen.values <= 0).any():
         raise ValueError(f"{name} must be positive definite, but is singular")
-    root = vectors / np.sqrt(values)[..., None, :]
+    root = eigen.inverse().root()
     return apply(root, np.linalg.eigh(root.conj().mT @ top @ root)[1][..., -1])
 
 

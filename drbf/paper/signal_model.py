@@ -81,6 +81,10 @@ class Eigen(NamedTuple):
             )
         return Eigen(1 / self.values, self.vectors)
 
+    def root(self) -> np.ndarray:
+        """U diag(√λ), whose product with its conjugate transpose is the covariance."""
+        return self.vectors * np.sqrt(self.values)[..., None, :]
+
     def coordinates(self, a: np.ndarray) -> np.ndarray:
         """Uᴴa."""
         return apply(self.vectors.mT, a.conj()).conj()
@@ -96,6 +100,11 @@ def decompose(r: np.ndarray) -> Eigen:
     return Eigen(np.where(values < values[..., :1] * (r.shape[-1] * EPS), -values, 0), vectors)
 
 
+def unit_response(w: np.ndarray, a: np.ndarray) -> np.ndarray:
+    """``w`` scaled to meet the constraint wᴴa = 1 of eqs (4) and (5), which changes no SINR."""
+    return w / np.vecdot(a, w)[..., None]
+
+
 def distortionless(r: np.ndarray | Eigen, a: np.ndarray) -> np.ndarray:
     """The solution of eq. (4), w = R⁻¹a / (aᴴR⁻¹a), so that wᴴa = 1.
 
@@ -105,4 +114,4 @@ def distortionless(r: np.ndarray | Eigen, a: np.ndarray) -> np.ndarray:
     array([0.75, 0.25])
     """
     w = r.inverse().times(a) if isinstance(r, Eigen) else np.linalg.solve(r, a[..., None])[..., 0]
-    return w / np.vecdot(a, w)[..., None]
+    return unit_response(w, a)

@@ -17,16 +17,8 @@ def bisect(rising: Callable[[np.ndarray], np.ndarray], scale: np.ndarray) -> np.
     return scale
 
 
-def worst_case_weights(r: Eigen, a: np.ndarray, epsilon1: float, epsilon2: ArrayLike) -> np.ndarray:
-    """Eqs (7)–(9): minimise wᴴ(R̂ + ε₁I)w subject to wᴴa ≥ ε₂‖w‖ + 1.
-
-    The solution is Capon with a further loading γ, the root of ‖γ(R̂ + ε₁I + γI)⁻¹a‖ = ε₂.
-
-    >>> from drbf.paper.signal_model import decompose
-    >>> worst_case_weights(decompose(np.eye(4)), np.ones(4), 0, 1).round(3)
-    array([0.5, 0.5, 0.5, 0.5])
-    """
-    r = diagonal_loading(r, checks.number("epsilon1", epsilon1, 0))
+def ball_loading(r: Eigen, a: np.ndarray, epsilon2: ArrayLike) -> np.ndarray:
+    """The loading γ that guards a ball of radius ε₂ around a: the root of ‖γ(R + γI)⁻¹a‖ = ε₂."""
     radius, length = checks.number("epsilon2", epsilon2, 0), np.linalg.norm(a, axis=-1)
     if (radius >= length).any():
         raise ValueError(
@@ -34,9 +26,22 @@ def worst_case_weights(r: Eigen, a: np.ndarray, epsilon1: float, epsilon2: Array
             f"steering vector, whose length is {length.min():g}"
         )
     energy = abs(r.coordinates(a)) ** 2
-    gamma = bisect(
+    return bisect(
         lambda g: (energy / (1 + r.values / g[..., None]) ** 2).sum(axis=-1) - radius**2,
         r.values[..., 0],
     )
-    w = diagonal_loading(r, gamma).inverse().times(a)
-    return w / (np.vecdot(w, a).real - radius * np.linalg.norm(w, axis=-1))[..., None]
+
+
+def worst_case_weights(r: Eigen, a: np.ndarray, epsilon1: float, epsilon2: ArrayLike) -> np.ndarray:
+    """Eqs (7)–(9): minimise wᴴ(R̂ + ε₁I)w subject to wᴴa ≥ ε₂‖w‖ + 1.
+
+    The solution is Capon with the further loading of ``ball_loading``.
+
+    >>> from drbf.paper.signal_model import decompose
+    >>> worst_case_weights(decompose(np.eye(4)), np.ones(4), 0, 1).round(3)
+    array([0.5, 0.5, 0.5, 0.5])
+    """
+    r = diagonal_loading(r, checks.number("epsilon1", epsilon1, 0))
+    w = diagonal_loading(r, ball_loading(r, a, epsilon2)).inverse().times(a)
+    margin = np.asarray(epsilon2) * np.linalg.norm(w, axis=-1)
+    return w / (np.vecdot(w, a).real - margin)[..., None]

@@ -24,7 +24,7 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
     With M = ``ipn``, b minimises bᴴR̂⁻¹b subject to aᴴ(b − a) = 0 and bᴴMb ≤ aᴴMa. So
     b ∝ (R̂⁻¹ + λM)⁻¹a, with the least λ ≥ 0 that meets the inequality.
     """
-    root = r.vectors / np.sqrt(r.inverse().values)[..., None, :]  # R̂ = root rootᴴ
+    root = r.root()  # R̂ = root rootᴴ
     mu, rotation = decompose(root.conj().mT @ (ipn + ipn.conj().mT) @ root / 2)
     basis = root @ rotation  # in which R̂⁻¹ is I and M is diag(μ)
     c, bound = apply(basis.conj().mT, a), quadratic(a, ipn)

@@ -1,0 +1,126 @@
+"""Later ways to reconstruct the IPN covariance than the paper's rivals: stream 3a."""
+
+import numpy as np
+
+from drbf import checks
+from drbf.batching import SharedDyads, outside_angles
+from drbf.counting import count_sources, noise_power
+from drbf.paper import spectra
+from drbf.paper.arrays import aliases, all_angles, search_step
+from drbf.paper.inputs import Data, Manifold
+from drbf.paper.loadings import leading
+from drbf.paper.signal_model import Eigen, apply, decompose, distortionless, outer
+from drbf.rivals.sector import inside
+from drbf.rivals.steering_estimates import corrected_steering
+from drbf.tuning import noise_loaded, source_count
+
+
+def _refined(q: np.ndarray, manifold: Manifold, angles: np.ndarray, step: float) -> np.ndarray:
+    """``angles`` moved to the bottom of their dips of âᴴQâ, by ever narrower parabolas."""
+    for h in step / 4.0 ** np.arange(3):
+        low, mid, high = (
+            spectra.Dyads(manifold.steering(angles + shift)).forms(q) for shift in (-h, 0, h)
+        )
+        bend = np.maximum(low - 2 * mid + high, 1e-14 * mid + 1e-300)
+        angles = angles + h * np.clip((low - high) / (2 * bend), -1, 1)
+    return angles
+
+
+def _outer_dips(q: np.ndarray, manifold: Manifold, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The angles and depths of the ``most`` deepest dips of âᴴQâ outside the sector.
+
+    Where there are fewer dips, the others have an infinite depth.
+    """
+    array, look, sector = manifold.array, manifold.look, manifold.sector
+    grid = all_angles(array, search_step(array) / 2)
+    depth = SharedDyads(manifold.steering(grid)).forms(q)
+    walls = np.pad(depth, [(0, 0)] * (depth.ndim - 1) + [(1, 1)], constant_values=np.inf)
+    free = (abs((grid - look + 180) % 360 - 180) > sector / 2) & ~aliases(array, grid, look, sector)
+    depth = np.where(free & (depth < walls[..., :-2]) & (depth <= walls[..., 2:]), depth, np.inf)
+    best = depth.argsort(axis=-1, kind="stable")[..., : max(most, 1)]
+    return _refined(q, manifold, grid[best], grid[1] - grid[0]), np.take_along_axis(depth, best, -1)
+
+
+def _source_count(data: Data, sources: int | str) -> np.ndarray:
+    return leading(data.eigen, source_count(data, sources)).sum(axis=-1)
+
+
+def urglq_covariance(
+    r: Eigen, manifold: Manifold, centres: np.ndarray, used: np.ndarray, half: float, c: float = 1
+) -> np.ndarray:
+    """Block the signal, then integrate Capon's spectrum over ``centres`` ± ``half`` degrees.
+
+    The integral has three Gauss–Legendre nodes and, as in the source, is taken in degrees. The
+    source's program has c = 1/σ⁴, which ties the result to the data's unit.
+    """
+    a, identity = manifold.look_vector, np.eye(manifold.array.sensors)
+    noise = r.values[..., -1, None, None] * identity
+    block = identity - outer(a, a) / np.vecdot(a, a)[..., None, None]
+    blocked = decompose(c * block @ (r.matrix() - noise) @ block + noise)
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    angles = np.concatenate([centres + half * node for node in nodes], axis=-1)
+    shares = np.concatenate([used * weight for weight in weights], axis=-1)
+    dyads = spectra.Dyads(manifold.steering(angles))
+    return noise + spectra.reconstruct(shares * spectra.capon(blocked, dyads), dyads, half)
+
+
+def urglq(
+    data: Data, manifold: Manifold, *, sources: int | str = "mdl", half_width: float = 8
+) -> np.ndarray:
+    """Unwanted-signal removal and Gauss–Legendre quadrature (Luo, Chen, Cao, Zheng, Wang 2023).
+
+    The interferers' sectors are centred on the highest peaks of Capon's spectrum outside the
+    signal's. A given number of ``sources`` includes the signal; an estimate may have missed it.
+    """
+    r, half = noise_loaded(data), checks.positive("half_width", half_width)
+    count = _source_count(data, sources) - (not isinstance(sources, str))
+    centres, depth = _outer_dips(r.inverse().matrix(), manifold, count.max())
+    used = np.isfinite(depth) & (np.arange(depth.shape[-1]) < count[..., None])
+    q = decompose(urglq_covariance(r, manifold, centres, used, half))
+    return distortionless(q, corrected_steering(q, q.matrix(), manifold.look_vector))
+
+
+def meps(data: Data, manifold: Manifold) -> np.ndarray:
+    """Maximum-entropy reconstruction (Mohammadzadeh, Nascimento, de Lamare and Kukrer 2020).
+
+    The spectrum outside the sector gives the IPN covariance, and that inside gives the signal's
+    covariance C and so its vector, Câ. The source has a sector of 12° and steps of 0.9°.
+    """
+    array, look, sector = manifold.array, manifold.look, manifold.sector
+    r, step = noise_loaded(data), min(np.radians(0.9), search_step(array))
+
+    def summed(angles: np.ndarray) -> np.ndarray:
+        dyads = SharedDyads(manifold.steering(angles))
+        return dyads.sum(spectra.maxent(r, dyads))
+
+    within = np.arange(look - sector / 2, look + sector / 2 + 1e-9, np.degrees(step))
+    q, c = summed(outside_angles(array, look, sector, step)), summed(within)
+    q = q + 1e-14 * np.linalg.trace(q)[..., None, None] * np.eye(array.sensors)
+    b = apply(c / np.linalg.trace(c)[..., None, None], manifold.look_vector)
+    return distortionless(q, b / np.sqrt(np.mean(abs(b) ** 2, axis=-1, keepdims=True)))
+
+
+def ipn_music(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> np.ndarray:
+    """MVDR on point interferers at MUSIC's directions (Schmidt 1986), with least-squares powers.
+
+    This is a common baseline and no one paper's method. The signal is the deepest dip in the
+    sector, or the look direction if it does not stand out of the noise.
+    """
+    (values, vectors), k = data.eigen, _source_count(data, sources)
+    identity, grid = np.eye(manifold.array.sensors), inside(manifold)
+    null = Eigen(1.0 - leading(data.eigen, k), vectors).matrix()
+    within = SharedDyads(manifold.steering(grid)).forms(null)
+    own = _refined(null, manifold, grid[within.argmin(axis=-1, keepdims=True)], grid[1] - grid[0])
+    angles, depth = _outer_dips(null, manifold, k.max())
+    if isinstance(sources, str):  # the signal was counted if its dip is among the k deepest
+        stands_out = (depth < within.min(axis=-1, keepdims=True)).sum(axis=-1) < k
+        count = k - stands_out
+    else:
+        stands_out, count = count_sources(values, data.count) >= k, k - 1
+    used = np.isfinite(depth) & (np.arange(depth.shape[-1]) < count[..., None])
+    own = np.where(stands_out[..., None], own.clip(grid[0], grid[-1]), manifold.look)
+    signal, interferers = manifold.steering(own), manifold.steering(angles) * used[..., None]
+    noise = noise_power(values, data.count, k)[..., None, None] * identity
+    beams = np.linalg.pinv(np.concatenate([signal, interferers], axis=-2).mT, rtol=1e-10)
+    powers = np.vecdot(beams, beams @ (data.covariance - noise)).real[..., 1:].clip(0)
+    return distortionless(spectra.Dyads(interferers).sum(powers) + noise, signal[..., 0, :])

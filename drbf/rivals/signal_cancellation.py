@@ -1,0 +1,28 @@
+"""The IPN covariance as the snapshots' covariance less the signal: stream 3b."""
+
+import numpy as np
+
+from drbf.paper.inputs import Data, Manifold
+from drbf.paper.signal_model import apply, distortionless, outer
+from drbf.rivals.sector import sector_projector
+from drbf.tuning import noise_level, noise_loaded
+
+
+def correlated_steering(data: Data, manifold: Manifold, w: np.ndarray) -> np.ndarray:
+    """The snapshots' correlation R̂w with a beam's output, projected on the sector's subspace."""
+    b = sector_projector(manifold).times(apply(data.covariance, w))
+    return b / np.sqrt(np.mean(abs(b) ** 2, axis=-1, keepdims=True))
+
+
+def signal_cancellation(data: Data, manifold: Manifold, *, loading: float = 10) -> np.ndarray:
+    """MVDR on R̂ − σ₁²bbᴴ, loaded, where b and σ₁² estimate the signal's vector and power.
+
+    This is a batch variant of LOCSME (Ruan and de Lamare 2014), which updates snapshot by snapshot
+    and shrinks where we load. b comes from a loaded Capon beam, and σ₁² is Capon's power along b
+    less that of the noise and the loading.
+    """
+    r = noise_loaded(data, loading)
+    b = correlated_steering(data, manifold, distortionless(r, manifold.look_vector))
+    floor = (1 + loading) * noise_level(data) / manifold.array.sensors
+    power = np.maximum(1 / np.vecdot(b, r.inverse().times(b)).real - floor, 0)
+    return distortionless(r.matrix() - power[..., None, None] * outer(b, b), b)

@@ -48,6 +48,15 @@ def rivals(sources: int = 3) -> dict[str, Method]:
     }
 
 
+def strong_rivals(sources: int = 3) -> dict[str, Method]:
+    """``rivals``, three later reconstructions, and the fast ones of the methods that the paper
+    reviews. Those that use the number of ``sources`` are told it."""
+    told = {name: (name, {"sources": sources}) for name in ["urglq", "ipn-music"]}
+    names = ["meps", "lcmv", "taper", "pattern-control", "robust-capon", "probabilistic"]
+    names += ["norm-constrained", "spiked", "signal-cancellation", "globally-robust"]
+    return rivals(sources) | told | {name: name for name in names}
+
+
 def leaderboard(sinr: pd.DataFrame, entrant: str = "auto") -> pd.DataFrame:
     """The table of ``sweep`` from ``trial_sinr``, with four more measures.
 

@@ -105,7 +105,7 @@ stages:
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/01_local_robustness.ipynb]
-    params: [monte_carlo.seed, theory]
+    params: [monte_carlo, theory]
     outs:
       - figures/theory_local.png: *kept
       - figures/theory_local.pdf: *kept
@@ -117,8 +117,8 @@ stages:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
-       notebooks/02_global_robustness.ipynb]
-    params: [monte_carlo.seed, theory]
+       drbf/rivals, notebooks/02_global_robustness.ipynb]
+    params: [monte_carlo, theory]
     outs:
       - figures/theory_global.png: *kept
       - figures/theory_global.pdf: *kept
@@ -131,7 +131,7 @@ stages:
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/03_regularized_and_bayesian.ipynb]
-    params: [monte_carlo.seed, theory, bayesian]
+    params: [monte_carlo, theory, bayesian]
     outs:
       - figures/theory_unified.png: *kept
       - figures/theory_unified.pdf: *kept
@@ -144,7 +144,7 @@ stages:
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv, figures/theory_unified.csv]
-    params: [monte_carlo.seed, array, scene.angles, scene.snapshots, theory, spectra]
+    params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
       - figures/theory.csv: *kept
 

@@ -48,7 +48,7 @@ ablations:
   models: [authors, per-trial, text]  # of the steering error
 
 theory:
-  problem_sensors: [2, 3, 4, 5, 6, 8]  # each check draws a random problem of each size
+  problem_sensors: [2, 3, 4, 5, 6, 8]  # sizes of random problems; a notebook checks the last, the tests all
 
 # One stage each
 

@@ -1,7 +1,10 @@
 """Algorithm 1 and its spectra as users call them, with settings that can come from the data.
 
-The paper leaves the choice of K′ to the user. The rules here are this project's addition.
+The paper leaves K′ and the loadings to the user. The rules here are this project's addition.
 """
+
+from inspect import signature
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +39,19 @@ def noise_loaded(data: Data, loading: float = 0) -> Eigen:
     return diagonal_loading(data.eigen, factor * noise_level(data)) if factor.any() else data.eigen
 
 
+def udl_rule(data: Data, high: float = 100, low: float = 1, last: float = 0.01) -> dict[str, Any]:
+    """Algorithm 1's settings from R̂'s eigenvalues. Notebook 29 chooses the three factors.
+
+    K′ counts the eigenvalues that noise would not reach. δ₂ is ``low`` noise powers, δ₁ exceeds it
+    by ``high`` times the largest eigenvalue, and ε is ``last`` noise powers.
+    """
+    values = data.eigen.values
+    sources = count_sources(values, data.count)
+    noise = noise_power(values, data.count, sources)
+    delta1 = high * values[..., 0] + low * noise
+    return {"sources": sources, "delta1": delta1, "delta2": low * noise, "epsilon": last * noise}
+
+
 def ipn_udl(
     data: Data,
     manifold: Manifold,
@@ -45,11 +61,19 @@ def ipn_udl(
     delta2: float = 0.01,
     epsilon: float = 0.01,
     step: float = STEP,
+    rule: bool = False,
 ) -> np.ndarray:
-    """Algorithm 1: the spectrum of R̂ + Γ, the reconstruction from it, and loaded MVDR."""
-    loadings = {"delta1": delta1, "delta2": delta2, "epsilon": epsilon}
-    k = source_count(data, sources)
-    return beamformers.ipn_udl(data, manifold, sources=k, step=step, **loadings)
+    """Algorithm 1, by default at the paper's settings; with ``rule``, at those of ``udl_rule``."""
+    given: dict[str, Any] = dict(sources=sources, delta1=delta1, delta2=delta2, epsilon=epsilon)
+    if not isinstance(rule, bool | np.bool_):
+        raise ValueError(f"rule must be True or False, not {rule!r}")
+    if not rule:
+        given["sources"] = source_count(data, sources)
+        return beamformers.ipn_udl(data, manifold, step=step, **given)
+    defaults = signature(ipn_udl).parameters
+    if changed := [k for k, v in given.items() if not np.array_equal(v, defaults[k].default)]:
+        raise ValueError(f"rule=True takes {', '.join(changed)} from the data; leave that out")
+    return beamformers.ipn_udl(data, manifold, step=step, **udl_rule(data))
 
 
 def bartlett_spectrum(data: Data, a: Dyads) -> np.ndarray:

@@ -10,6 +10,8 @@ from typing import NoReturn
 COMMANDS = {
     "beamform": "find the sources in a recording, and form a beam",
     "run": "run one notebook, with other settings if you like",
+    "figures": "run the pipeline's stages side by side, and record them for DVC",
+    "upgrade": "add to an older params.yaml the sections that later stages read",
     "reproduce": "lay the project out in a folder, and run it",
 }
 

@@ -1,10 +1,13 @@
 """What every notebook does besides mathematics: check its claims, and read and write its files."""
 
 import copy
+import json
 import os
 from collections.abc import Collection, Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,6 +17,8 @@ from matplotlib.figure import Figure
 
 from drbf.notebook import plots
 from drbf.simulation.statistics import agreement
+
+_SAVED: WeakKeyDictionary[Figure, bytes] = WeakKeyDictionary()
 
 
 def span(first_last_step: Sequence[float]) -> np.ndarray:
@@ -33,6 +38,15 @@ def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> p
         table[shared | (table.method == p)].replace({p: method}).assign(panel=p) for p in letters
     ]
     return pd.concat(panels)
+
+
+def _picture(figure: Figure) -> tuple[bytes, dict[str, Any]]:
+    """What a notebook shows of a figure, with its description. A saved one is not drawn again."""
+    png = _SAVED.pop(figure, None)
+    if png is None:
+        figure.savefig(buffer := BytesIO(), format="png", dpi=110)
+        png = buffer.getvalue()
+    return png, {"alt": plots.describe(figure), "width": round(figure.bbox.width)}
 
 
 class Page:
@@ -55,10 +69,9 @@ class Page:
         pd.set_option("display.max_colwidth", None)
         pd.set_option("display.max_rows", 200)
         pd.set_option("display.width", 200)
-        if shell := get_ipython():  # cropping draws each figure twice
-            shell.run_line_magic(
-                "config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}"
-            )
+        if shell := get_ipython():
+            plt.close(plt.figure())  # starts the backend, which would replace the next line's work
+            shell.display_formatter.formatters["image/png"].for_type(Figure, _picture)
 
     def claim(self, text: str, holds: Any) -> bool:
         """Print a claim's outcome, and stop ``drbf run`` if the notebook's prose is wrong.
@@ -76,13 +89,22 @@ class Page:
             raise AssertionError(f"the prose claims: {text}")
         return True
 
-    def judge(self, statement: str, as_written: Any, condition: str = "", under: Any = ()) -> str:
+    def judge(
+        self,
+        statement: str,
+        as_written: Any,
+        condition: str = "",
+        under: Any = (),
+        *,
+        assuming: str = "",
+    ) -> str:
         """Record, print and return the status of a statement of the theory, from its checks.
 
         ``as_written`` checks it as the paper has it, and ``under`` with the ``condition``.
+        ``assuming`` notes what any reader takes for granted, and does not change the status.
         """
         if np.size(as_written) and np.all(as_written):
-            status, condition = "holds", ""
+            status, condition = "holds", assuming
         else:
             status = "conditional" if np.size(under) and np.all(under) else "fails"
         self.statements.append({"statement": statement, "status": status, "condition": condition})
@@ -113,6 +135,15 @@ class Page:
         """A user's path: from where ``drbf run`` was called, or else from the project's folder."""
         return Path(os.environ.get("DRBF_CWD", ".."), Path(name).expanduser())
 
+    def metrics(self, name: str, /, **values: float) -> None:
+        """Write a stage's headline numbers as ``name``.json, which DVC compares."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        rounded = {
+            k: round(float(v), 2) + 0.0 if np.isfinite(v) else None for k, v in values.items()
+        }
+        text = json.dumps(rounded, indent=2) + "\n"
+        (self._folder / f"{name}.json").write_text(text, encoding="utf-8", newline="\n")
+
     def save(
         self, name: str, figure: Figure | None = None, table: pd.DataFrame | None = None
     ) -> None:
@@ -126,6 +157,7 @@ class Page:
             )
         if figure is not None:
             figure.savefig(self._folder / f"{name}.png", dpi=150)
+            _SAVED[figure] = (self._folder / f"{name}.png").read_bytes()
             figure.set_layout_engine("none")  # the layout is found, and is slow to find again
             figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
             plt.show()

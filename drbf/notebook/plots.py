@@ -1,6 +1,7 @@
 """Figures in the project's style: one colour, dash and marker for each method."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from textwrap import fill
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -31,6 +32,20 @@ _STYLES = {
     "worst-case": ("Worst-case", "#882255", "--", ">"),
     "eigenspace": ("Eigenspace", "#999933", "--", "h"),
     "shrinkage": ("Shrinkage", "#777777", "-.", "+"),
+    "lcmv": ("LCMV", "#AA4499", "-", "1"),
+    "taper": ("Taper", "#DDAA33", "--", "2"),
+    "bayesian-doa": ("Bayesian direction", "#BB5566", "-.", "3"),
+    "pattern-control": ("Pattern control", "#004488", ":", "4"),
+    "robust-capon": ("Robust Capon", "#CC6677", "-", "8"),
+    "probabilistic": ("Probabilistic", "#997700", "-.", "H"),
+    "norm-constrained": ("Norm-constrained", "#225522", "-", "|"),
+    "m-estimator": ("M-estimator", "#EE3377", "-", "d"),
+    "spiked": ("Spiked", "#663333", "-.", "^"),
+    "signal-cancellation": ("Signal cancellation", "#EE7733", ":", "s"),
+    "globally-robust": ("Globally robust", "#CC3311", "-", "p"),
+    "urglq": ("URGLQ", "#994455", "--", "P"),
+    "meps": ("MEPS", "#AA3377", "-.", "x"),
+    "ipn-music": ("IPN-MUSIC", "#228833", "-", "+"),
     "maxent": ("MaxEnt", "#CC79A7", ":", "X"),
     "music": ("MUSIC", "#117733", "--", "+"),
     "auto": ("auto (this project's)", "#332288", "-", "*"),
@@ -45,6 +60,20 @@ AXES = {
     "separation": "Separation (°)",
     "step": "Grid step (rad)",
     "error_std": "Standard deviation of the steering error",
+}
+#: What a reader calls the keys of the code.
+NAMES = {key: look[0] for key, look in _STYLES.items()} | {
+    "authors": "Program's error",
+    "per-trial": "Small lasting error",
+    "text": "Text's error",
+    "none": "No error",
+    "model": "Steering error",
+    "method": "Method",
+    "delta1": "δ₁",
+    "delta2": "δ₂",
+    "epsilon": "ε",
+    "gain_db": "Gain (dB)",
+    "stderr_db": "Standard error (dB)",
 }
 STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
@@ -61,6 +90,19 @@ STYLE: dict[Any, Any] = {
     "lines.markersize": 4,
     "pdf.fonttype": 42,
 }
+
+
+def name(key: Any) -> Any:
+    """The reader's name for a method, an error model or a column; anything else stays."""
+    return NAMES.get(key, AXES.get(key, key)) if isinstance(key, str) else key
+
+
+def named(table: pd.DataFrame) -> pd.DataFrame:
+    """A table under the reader's names, for display."""
+    table = table.rename(index=name, columns=name)
+    return table.rename_axis(
+        index=[*map(name, table.index.names)], columns=[*map(name, table.columns.names)]
+    )
 
 
 def style(method: str, marked: bool = True) -> dict[str, Any]:
@@ -80,6 +122,12 @@ def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
     ]
 
 
+def _looks(keys: Collection[Any], marked: bool = True) -> list[dict[str, Any]]:
+    """A method's own style for each key that is one, and shades for the others."""
+    others = iter(shades([name(key) for key in keys if key not in _STYLES]))
+    return [style(key, marked) if key in _STYLES else next(others) for key in keys]
+
+
 def panels(
     rows: int = 1, columns: int = 1, height: float = 2.9, width: float = 0, **options: Any
 ) -> Any:
@@ -87,6 +135,35 @@ def panels(
     size = (columns * (width or {1: 6, 2: 4.2}.get(columns, 3.3)), height * rows + 0.5)
     figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, **options)
     return figure, axes.ravel()
+
+
+def titled(title: str, rows: int = 1, columns: int = 1, height: float = 2.8, **options: Any) -> Any:
+    """``panels`` at a page's width, under a ``title`` that states the figure's point."""
+    width = 6.8 if columns == 1 else 8.4
+    figure, axes = panels(rows, columns, height + 0.3 / rows, width / columns, **options)
+    figure.suptitle(fill(title, int(12 * width)), fontsize=10, fontweight="bold", parse_math=False)
+    return figure, axes
+
+
+def describe(figure: Figure) -> str:
+    """A figure in words, for readers who cannot see it: its titles, axes and legend."""
+    panels_ = dict.fromkeys(ax.get_title() for ax in figure.axes if ax.get_title())
+    axes = dict.fromkeys(
+        f"{ax.get_ylabel()} against {ax.get_xlabel()}"
+        for ax in figure.axes
+        if ax.get_xlabel() and ax.get_ylabel()
+    )
+    entries = [text.get_text() for box in figure.legends for text in box.get_texts()]
+    parts = [figure.get_suptitle(), *map("; ".join, (panels_, axes, entries))]
+    return " ".join(". ".join(filter(None, parts)).split())
+
+
+def ellipse(ax: Axes, r: np.ndarray, **look: Any) -> None:
+    """A real 2 × 2 covariance as the ellipse that reaches √(uᵀRu) along each unit vector u."""
+    values, vectors = np.linalg.eigh(r)
+    turn = np.linspace(0, 2 * np.pi, 200)
+    ax.plot(*vectors * np.sqrt(values.clip(0)) @ [np.cos(turn), np.sin(turn)], **look)
+    ax.set(aspect="equal", xlabel="Sensor 1", ylabel="Sensor 2")
 
 
 def curves(
@@ -100,10 +177,8 @@ def curves(
 ) -> None:
     """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``."""
     names = table[by].unique()
-    others = iter(shades([name for name in names if name not in _STYLES]))
-    for number, name in enumerate(names):
-        rows = table[table[by] == name].sort_values(x)
-        look = style(name) if name in _STYLES else next(others)
+    for number, (key, look) in enumerate(zip(names, _looks(names), strict=True)):
+        rows = table[table[by] == key].sort_values(x)
         look["markevery"] = (0.03 * number, 0.2)
         ax.plot(rows[x], rows[y], **look)
         band = Z95 * rows[stderr]
@@ -122,14 +197,18 @@ def close_up(ax: Axes, table: pd.DataFrame, x: str, start: float, **labels: Any)
 
 def overlay(ax: Axes, table: pd.DataFrame, reference: pd.DataFrame, x: str, **labels: Any) -> None:
     """Our curves as bare lines, under about ten rings of the ``reference`` for each."""
-    for name, rows in table.groupby("method", sort=False):
-        look = style(str(name), marked=False)
+    for method, rows in table.groupby("method", sort=False):
+        look = style(str(method), marked=False)
         ax.plot(rows[x], rows.sinr_db, **look)
-        rings = reference[reference.method == name].sort_values(x)
+        rings = reference[reference.method == method].sort_values(x)
         rings = rings.iloc[:: max(1, len(rings) // 10)]
         ax.plot(rings[x], rings.sinr_db, "o", mfc="none", mec=look["color"], ms=6)
     ax.plot([], [], "ko", mfc="none", ms=6, label="Reference")
     ax.set(xlabel=AXES[x], ylabel=AXES["sinr_db"], **labels)
+
+
+def _tick(value: Any) -> str:
+    return name(value) if isinstance(value, str) else f"{value:.4g}".replace("e+0", "e")
 
 
 def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **labels: Any) -> None:
@@ -137,8 +216,8 @@ def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **label
     import seaborn
 
     scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
-    grid = grid.rename(index="{:.3g}".format, columns=lambda v: f"{v:.3g}".replace("e+0", "e"))
-    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7, "in_layout": False}}
+    grid = grid.rename(index=_tick, columns=_tick)
+    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7.5, "in_layout": False}}
     ax.figure.set_visible(False)  # or seaborn draws the whole figure for each map
     seaborn.heatmap(grid, ax=ax, cbar=bool(label), cbar_kws={"label": label}, **scale, **text)
     ax.figure.set_visible(True)
@@ -170,10 +249,10 @@ def mark_angles(ax: Axes, angles: Iterable[float], label: str = "Source") -> Non
 
 
 def beam_patterns(ax: Axes, array: Array, weights: dict[str, np.ndarray]) -> None:
-    """|wᴴa(θ)|² for each method's weights."""
+    """|wᴴa(θ)|² for the weights of each method, or of each value of a setting."""
     angles = all_angles(array, min(search_step(array), 0.002))
     a = array.steering(angles)
-    for method, w in weights.items():
-        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **style(method, marked=False))
+    for w, look in zip(weights.values(), _looks(weights, marked=False), strict=True):
+        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **look)
     ax.set(xlabel="Angle (°)", ylabel="Response (dB)", ylim=(-70, None))
     ax.set_ylim(top=max(ax.dataLim.ymax, 0) + 5)

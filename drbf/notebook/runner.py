@@ -24,6 +24,14 @@ print(*(m.__file__ for n, m in sys.modules.copy().items()
         if n.split(".")[0] == "drbf" and getattr(m, "__file__", None)), sep="\\n")"""
 
 
+def project_root() -> Path:
+    """The project that the working folder lies in."""
+    root = next((p for p in [Path.cwd(), *Path.cwd().parents] if (p / "dvc.yaml").is_file()), None)
+    if root is None:
+        raise ValueError("no project here; go to its folder, or make one with drbf reproduce DIR")
+    return root
+
+
 def find(name: str) -> Path:
     """A notebook by its path, or by its number or name among the project's."""
     if Path(name).is_file():
@@ -31,10 +39,7 @@ def find(name: str) -> Path:
         if path.suffix != ".ipynb" or not (path.parents[1] / "dvc.yaml").is_file():
             raise ValueError(f"{name} is not a notebook in a project's folder notebooks")
         return path
-    root = next((p for p in [Path.cwd(), *Path.cwd().parents] if (p / "dvc.yaml").is_file()), None)
-    if root is None:
-        raise ValueError("no project here; go to its folder, or make one with drbf reproduce DIR")
-    notebooks = sorted(root.glob("notebooks/*.ipynb"))
+    notebooks = sorted(project_root().glob("notebooks/*.ipynb"))
     for path in notebooks:
         if name in (path.name, path.stem, *path.stem.split("_", 1)):
             return path
@@ -61,6 +66,7 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
         "DRBF_CWD": str(Path.cwd()),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "TQDM_DISABLE": "1",
+        "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, and stages run side by side
         "PYTHONPATH": str(notebook.parents[1]),
     }
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
@@ -130,9 +136,9 @@ def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> None:
     values = {k: v for k, v in settings.validate(values, known).items() if v != known[k]}
     with staged(out or notebook.parents[1] / "figures") as scratch:
         executed = _tidy(_execute(notebook, values, scratch))
-        for entry in settings.stage(notebook).get("outs", []):
-            if not (scratch / Path(next(iter(entry))).name).exists():
-                raise ValueError(f"{notebook.name} did not write {next(iter(entry))}")
+        for name in settings.outputs(settings.stage(notebook)):
+            if not (scratch / Path(name).name).exists():
+                raise ValueError(f"{notebook.name} did not write {name}")
         text = nbformat.writes(executed) + "\n"
         (scratch / notebook.name).write_text(text, encoding="utf-8", newline="\n")
         if out is None:

@@ -43,29 +43,52 @@ def defaults(source: str) -> dict[str, Any]:
     }
 
 
+def stages(root: Path) -> dict[str, dict[str, Any]]:
+    """The stages of a project's ``dvc.yaml``."""
+    return parse((root / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
+
+
 def stage(notebook: Path) -> dict[str, Any]:
-    """The stage of ``dvc.yaml`` that runs a notebook. Outside the pipeline, a notebook reads the
-    section of ``params.yaml`` that has its name."""
-    stages = parse((notebook.parents[1] / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
-    own = (s for s in stages.values() if f"notebooks/{notebook.name}" in s["deps"])
+    """The stage of ``dvc.yaml`` that runs a notebook.
+
+    Outside the pipeline, a notebook reads the section of ``params.yaml`` that has its name.
+    """
+    every = stages(notebook.parents[1]).values()
+    own = (s for s in every if f"notebooks/{notebook.name}" in s.get("deps", []))
     return next(own, {"params": [notebook.stem.partition("_")[2]], "optional": True})
 
 
+def outputs(stage: Mapping[str, Any]) -> list[str]:
+    """The paths that a stage writes."""
+    entries = [*stage.get("outs", []), *stage.get("metrics", [])]
+    return [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries]
+
+
 def from_params(notebook: Path) -> dict[str, Any]:
-    """The settings in the notebook's sections of ``params.yaml``."""
-    params = parse((notebook.parents[1] / "params.yaml").read_bytes(), "params.yaml")
-    values, own = {}, stage(notebook)
+    """The settings in the notebook's sections of ``params.yaml``.
+
+    A file from an older release lacks the later sections, and their settings keep the notebook's
+    defaults. A section that nothing reads, beside a missing one, is taken for a misspelling.
+    """
+    root, values = notebook.parents[1], {}
+    params, own = parse((root / "params.yaml").read_bytes(), "params.yaml"), stage(notebook)
     for key in own.get("params", []):
         name, _, only = key.partition(".")
-        section = (
-            params.get(name, {} if "optional" in own else None)
-            if isinstance(params, dict)
-            else None
-        )
+        if isinstance(params, dict) and name not in params:
+            if "optional" in own or not (unread := _unread(params, root)):
+                continue
+            raise ValueError(f"params.yaml lacks {key}, and nothing reads its {', '.join(unread)}")
+        section = params[name] if isinstance(params, dict) else None
         if not isinstance(section, dict) or (only and only not in section):
             raise ValueError(f"params.yaml lacks {key}")
         values.update({only: section[only]} if only else section)
     return values
+
+
+def _unread(params: Mapping[str, Any], root: Path) -> list[str]:
+    read = {key.partition(".")[0] for s in stages(root).values() for key in s.get("params", [])}
+    read |= {path.stem.partition("_")[2] for path in root.glob("notebooks/*.ipynb")}
+    return [str(name) for name in params if name not in read]
 
 
 def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,127 +1,129 @@
-"""Step 3: the true steering vectors, from errors that the sources share and errors of their own."""
+"""Step 3: the true steering vectors, from errors that the sources share and errors of their own.
+
+True vectors span the columns of Y, so whatever of Y lies outside their span measures the errors.
+Each kind of error has a Gaussian prior, whose variance is the one with the most evidence.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from drbf.auto.noise import LARGE, distances
-from drbf.auto.subspace import TINY, Subspace, adjoint, diagonal, energy, separating
-from drbf.paper.arrays import Array, search_step
+from drbf.auto import sensor_errors
+from drbf.auto.algebra import RIDGE, TINY, adjoint, diagonal, energy, put, separating, take
+from drbf.auto.evidence import TAILS, offset
+from drbf.auto.noise import LARGE
+from drbf.auto.subspace import Subspace
+from drbf.paper.arrays import search_step
 from drbf.paper.signal_model import apply
 
-ROUNDS = 8
-TAILS = 4
-LEAST = 1e-14  # variance
-USUAL = 0.05
-TRUST = 10
+LEAST, USUAL, MOST = 1e-14, 0.05, 0.3  # variances of an error, for each sensor
 DOUBT = 4  # the log evidence that shared errors must gain
+MARGIN = 10  # the factor on the own errors' variance, for what a fit of shared errors absorbs
 
 
 class Calibration(NamedTuple):
-    """Whitened ``vectors`` ``(B, N, m)``, and how uncertain they are."""
+    """The posterior of the whitened ``vectors`` ``(B, N, m)``.
+
+    They err by ``modes`` ``(B, N, P, m)`` times P standard real numbers, and each by white noise of
+    the variance in ``own`` ``(B, m)``. ``error`` is the assumed vectors' variance for each sensor,
+    and ``shared`` says whether the sensors' errors were fitted.
+    """
 
     vectors: np.ndarray
     own: np.ndarray
     modes: np.ndarray
     error: np.ndarray
+    shared: np.ndarray
     evidence: np.ndarray
 
 
-def neighbours(array: Array) -> np.ndarray:
-    """``(2, N, N)``: the pairs with no sensor between them, and the pairs with one."""
-    d = distances(array)
-    first = (d <= np.maximum(d[:, None], d).min(axis=-1) * (1 + 1e-6)) & (d > 0)
-    return np.stack([first, (first @ first) & ~first & (d > 0)]).astype(float)
+def _linearised(
+    space: Subspace, a: np.ndarray, slopes: np.ndarray, own: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """Z ≈ Σ Jₚ δₚ + white noise of unit variance, for small changes δ in the errors.
+
+    Z is what the vectors ``a`` leave of Y, with its columns whitened for sampling and own errors.
+    This gives Z ``(B, N, k)``, J ``(B, P, Nk)``, B whitened likewise, and that whitening's log det.
+    """
+    batch, n, k = space.y.shape
+    rows = separating(a)
+    b, outside = rows @ space.y, np.eye(n) - a @ rows
+    columns = adjoint(b) * own[:, None] @ b * (1 + RIDGE * np.eye(k)) + diagonal(space.sampling)
+    root = np.linalg.cholesky(columns)
+    scale = adjoint(np.linalg.inv(root))
+    b = b @ scale
+    j = (slopes.reshape(batch, -1, a.shape[2]) @ b).reshape(batch, n, -1)
+    j = (outside @ space.whitener @ j).reshape(batch, n, -1, k).swapaxes(1, 2)
+    volume = 2 * np.log(root.diagonal(0, 1, 2).real).sum(axis=-1)
+    return outside @ space.y @ scale, j.reshape(batch, -1, n * k), b, volume
 
 
-def _vectors(
-    space: Subspace, angles: np.ndarray, x: np.ndarray, pairs: np.ndarray | None
-) -> tuple[np.ndarray, np.ndarray]:
-    """The vectors ``(B, N, m)`` under the errors ``x``, and their derivatives ``(B, N, P, m)``."""
-    n, m = space.y.shape[1], angles.shape[1]
-    angles = angles + x[:, :m]
-    a, slopes = space.with_slopes(angles)
-    if pairs is None:
-        return a, slopes[:, :, None] * np.eye(m)
-    axes = [np.sin, np.cos][: 1 + (space.manifold.array.span > 90)]
-    kinds = np.stack([np.ones(angles.shape), 1j + 0 * angles, *(1j * f(np.radians(angles)) for f in axes)], 1)
-    sensors = x[:, m + 4 :].reshape(len(x), -1, n)
-    gain = np.exp(sensors.mT @ kinds)
-    heard = np.stack([unit * (pair @ a) for pair in pairs for unit in (1, 1j)], axis=2)
-    coupling = np.eye(n) + np.tensordot(x[:, m : m + 4].copy().view(complex), pairs, 1)
-    a, slopes = gain * (coupling @ a), gain * (coupling @ slopes)
-    each = np.eye(n)[:, None, :, None] * (a[:, :, None] * kinds[:, None])[:, :, :, None]
-    parts = [slopes[:, :, None] * np.eye(m), gain[:, :, None] * heard, each.reshape(len(x), n, -1, m)]
-    return a, np.concatenate(parts, axis=2)
+def _own_variances(errors: np.ndarray, known: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """Each source's variance, from its fitted ``errors`` with ``known`` degrees of freedom.
+
+    It is drawn towards the variance of all sources, the more so the less is known.
+    """
+    weight, alone = known / (TAILS + known), (energy(errors) / (known + own / USUAL)).clip(LEAST, 1)
+    common = np.exp(np.vecdot(weight, np.log(alone)) / weight.sum(axis=-1))
+    return common[:, None] * (1 - weight) + alone * weight
 
 
 def _fit(
-    space: Subspace, angles: np.ndarray, pull: np.ndarray, spread: np.ndarray, start: np.ndarray, shared: bool
+    space: Subspace, angles: np.ndarray, signal: np.ndarray, start: np.ndarray, shared: bool
 ) -> Calibration:
-    array, y, (n, k), m = space.manifold.array, space.y, space.y.shape[1:], angles.shape[1]
-    sizes = [4, 2 * n, n * (1 + (array.span > 90))] * shared
-    member = np.repeat(np.eye(len(sizes)), sizes, axis=0)  # (parameters, kinds)
-    pairs = neighbours(array) if shared else None
-    x, centre = np.zeros((len(y), m + sum(sizes))), np.pad(pull, [(0, 0), (0, sum(sizes))])
+    """Gauss–Newton steps on the errors, in turn with MacKay's updates of their variances."""
+    manifold, (batch, n, k), m = space.manifold, space.y.shape, angles.shape[1]
+    sizes = sensor_errors.sizes(manifold.array) * shared
+    member = np.repeat(np.eye(len(sizes)), sizes, axis=0)  # of each shared error, in each kind
+    # The signal's angle is expected at the look direction, and the others where they were found.
+    spread = np.where(signal, manifold.sector / 4, 3 * np.degrees(search_step(manifold.array)))
+    centre = np.pad(-offset(angles, manifold) * signal, [(0, 0), (0, sum(sizes))])
+    x, identity = np.zeros(centre.shape), np.eye(centre.shape[1])
     variances = start[:, None] * np.ones(len(sizes)) / 2
     own = start[:, None] * np.ones(m) / (30 if shared else 1)
-    for _ in range(ROUNDS if shared else 4):
-        a, d = _vectors(space, angles, x, pairs)
-        a = space.whitener @ a
-        rows = separating(a)
-        b, outside = rows @ y, np.eye(n) - a @ rows
-        root = np.linalg.cholesky(adjoint(b) * own[:, None] @ b * (1 + 1e-12 * np.eye(k)) + diagonal(space.sampling))
-        scale = adjoint(np.linalg.inv(root))
-        b, z = b @ scale, outside @ y @ scale
-        j = (d.reshape(len(y), -1, m) @ b).reshape(len(y), n, -1)
-        j = (outside @ space.whitener @ j).reshape(len(y), n, -1, k).swapaxes(1, 2)
-        deviation = np.c_[spread, np.sqrt(variances @ member.T)]
-        j = np.multiply(j.reshape(len(y), -1, n * k), deviation[..., None], order="C").view(float)
-        precision = 2 * j @ j.mT
-        precision = precision * (1 + 1e-10 * np.eye(x.shape[1])) + np.eye(x.shape[1])
-        covariance = np.linalg.inv(precision)
-        flat, old = z.reshape(len(y), -1).view(float), (x - centre) / deviation
-        step = apply(covariance, 2 * apply(j, flat) - old)
+    for _ in range(8 if shared else 4):
+        a, slopes = sensor_errors.bent(space, angles, x)
+        a, deviation = space.whitener @ a, np.c_[spread, np.sqrt(variances @ member.T)]
+        z, j, b, volume = _linearised(space, a, slopes, own)
+        j = np.multiply(j, deviation[..., None], order="C").view(float)  # in prior deviations
+        precision = 2 * j @ j.mT * (1 + 1e-10 * identity) + identity
+        covariance, flat = np.linalg.inv(precision), z.reshape(batch, -1).view(float)
+        step = apply(covariance, 2 * apply(j, flat) - (x - centre) / deviation)
         step /= np.maximum(abs(step).max(axis=-1, keepdims=True) / 4, 1)
-        x = x + step * deviation
-        z = (flat - apply(j.mT, step)).view(complex).reshape(z.shape)
-        prior, used = own, 1 - covariance.diagonal(0, 1, 2)
-        variances = ((x[:, m:] ** 2 @ member) / (used[:, m:] @ member + 1e-9)).clip(LEAST, 0.3)
-        freedom = np.maximum(n - m - used.sum(axis=-1, keepdims=True) / (2 * k), 0.25)
-        errors, known = z @ adjoint(b) * own[:, None], freedom * own * energy(b, -1) + TINY
-        weight, alone = known / (TAILS + known), (energy(errors) / (known + own / USUAL)).clip(LEAST, 1)
-        common = np.exp(np.vecdot(weight, np.log(alone)) / weight.sum(axis=-1))
-        own = common[:, None] * (1 - weight) + alone * weight
-    evidence = -2 * (n - m) * np.log(root.diagonal(0, 1, 2).real).sum(axis=-1) - energy(z).sum(-1)
-    evidence -= (energy(old + step, -1) + np.linalg.slogdet(precision)[1]) / 2
-    moved = (d * (step * deviation)[:, None, :, None]).sum(axis=2)
-    a = a + space.whitener @ moved + errors
-    modes = np.linalg.cholesky((covariance + covariance.mT) / 2) * deviation[..., None]
-    modes = (space.whitener @ (modes.mT[:, None] @ d).reshape(len(y), n, -1)).reshape(d.shape)
-    if shared:
-        spare = k * (n - m) - used.sum(axis=-1, keepdims=True) / 2
-        own = np.maximum(own, start[:, None] * 10.0**-spare.clip(0, 20))
-    return Calibration(a, own, modes, np.sqrt(start), evidence)
+        x, z = x + step * deviation, (flat - apply(j.mT, step)).view(complex).reshape(z.shape)
+        used = 1 - covariance.diagonal(0, 1, 2)  # how far the data have fixed each error
+        variances = ((x[:, m:] ** 2 @ member) / (used[:, m:] @ member + 1e-9)).clip(LEAST, MOST)
+        spare = k * (n - m) - used.sum(axis=-1, keepdims=True) / 2  # complex equations
+        errors = z @ adjoint(b) * own[:, None]
+        own = _own_variances(errors, np.maximum(spare / k, 0.25) * own * energy(b, -1) + TINY, own)
+    occam = energy((x - centre) / deviation, -1) + np.linalg.slogdet(precision)[1]
+    evidence = -(n - m) * volume - energy(z).sum(axis=-1) - occam / 2  # by Laplace's method
+    a = a + space.whitener @ (slopes * (step * deviation)[:, None, :, None]).sum(axis=2) + errors
+    root = np.linalg.cholesky((covariance + covariance.mT) / 2) * deviation[..., None]
+    modes = space.whitener @ (root.mT[:, None] @ slopes).reshape(batch, n, -1)
+    if shared:  # each spare equation can vouch for a tenfold gain, and no more
+        own = np.maximum(own, start[:, None] * 10.0 ** -spare.clip(0, 20))
+    return Calibration(a, own, modes.reshape(slopes.shape), start, np.full(batch, shared), evidence)
 
 
-def calibrate(space: Subspace, angles: np.ndarray, signal: np.ndarray, pull: np.ndarray, share: bool = True) -> Calibration:
-    """The better of two explanations: each source errs alone, or the sensors err for all."""
-    manifold, (n, k) = space.manifold, space.y.shape[1:]
-    spread = np.where(signal, manifold.sector / 4, 3 * np.degrees(search_step(manifold.array)))
-    a = space.at(angles)
+def calibrate(
+    space: Subspace, angles: np.ndarray, signal: np.ndarray, share: bool = True
+) -> Calibration:
+    """The better of two explanations: each source errs alone, or the sensors err for all.
+
+    The second is tried only where the error stands out of the sampling noise.
+    """
+    (n, k), a = space.y.shape[1:], space.at(angles)
     left = energy(space.y - a @ (separating(a) @ space.y)) / energy(space.y)
-    alone = _fit(space, angles, pull, spread, left.mean(axis=-1).clip(LEAST), False)
-    power = energy(separating(a) @ space.y, -1)
-    typical = (alone.own * power).sum(axis=-1) / power.sum(axis=-1)
-    alone = alone._replace(error=np.sqrt(typical))
-    worth = np.flatnonzero(typical * power.sum(axis=-1) > 3 * space.sampling[:, 0])
+    alone = _fit(space, angles, signal, left.mean(axis=-1).clip(LEAST), False)
+    power = space.powers(a)
+    alone = alone._replace(error=np.average(alone.own, axis=-1, weights=power))
+    worth = np.flatnonzero(np.vecdot(alone.own, power) > 3 * space.sampling[:, 0])
     if not (share and k > 1 and n <= LARGE and worth.size):
         return alone
-    both = _fit(space.take(worth), angles[worth], pull[worth], spread[worth], typical[worth], True)
-    both = both._replace(own=np.minimum(TRUST * both.own, np.maximum(both.own, alone.own[worth])))
+    both = _fit(space.take(worth), angles[worth], signal[worth], alone.error[worth], True)
+    both = both._replace(own=np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[worth])))
     better = both.evidence > alone.evidence[worth] + DOUBT
     more = both.modes.shape[2] - alone.modes.shape[2]
     alone = alone._replace(modes=np.pad(alone.modes, [(0, 0), (0, 0), (0, more), (0, 0)]))
-    for part, value in zip(alone, both, strict=True):
-        part[worth[better]] = value[better]
-    return alone
+    return put(alone, worth[better], take(both, better))

@@ -1,4 +1,8 @@
-"""Step 1: the noise's covariance, and how many sources stand out of it."""
+"""Step 1: the noise's covariance Q, and how many sources stand out of it.
+
+Each candidate for Q is given as its whitener W, with WQWᴴ = σ²I. They are compared by description
+length, which is minus the log evidence for many snapshots.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,25 +15,49 @@ from drbf.paper.signal_model import Eigen
 
 FLOOR = 1e-13  # of the largest eigenvalue: white noise that covers the rounding errors
 LARGE = 128  # sensors; past this, the noise is taken as white and no error as shared
-RATIOS = 4.0 ** np.arange(7)  # of the diffuse noise's power to the white noise's
+RATIOS = 4.0 ** np.arange(7)  # ρ, the diffuse noise's power over the white noise's
+NAMES = np.array(["white", "diffuse", "unequal", "diffuse and unequal"])
 
 
 class Noise(NamedTuple):
-    """For a batch ``(B,)``: the ``whitener`` W, the ``eigen`` of WR̂Wᴴ, and its ``sources``."""
+    """For a batch ``(B,)``: the ``whitener`` W, the ``values`` and ``vectors`` of WR̂Wᴴ, the number
+    of its eigenvalues that are ``sources``, the model's ``name``, and the snapshots' ``count``."""
 
     whitener: np.ndarray
-    eigen: Eigen
+    values: np.ndarray
+    vectors: np.ndarray
     sources: np.ndarray
     name: np.ndarray
+    snapshots: np.ndarray
 
 
 def distances(array: Array) -> np.ndarray:
-    """Between all pairs of sensors, in wavelengths."""
+    """``(N, N)``, between all pairs of sensors, in wavelengths."""
     return np.linalg.norm(array.coordinates[:, None] - array.coordinates, axis=-1)
 
 
+def description_length(
+    values: np.ndarray, count: np.ndarray, parameters: np.ndarray | int = 0
+) -> np.ndarray:
+    """``(B, N)``, for k = 0, 1, … sources in white noise, from descending eigenvalues λ.
+
+    L [Σ_{i≤k} log λᵢ + (N − k) log mean(λ_{i>k})] + ½ [k(2N − k) + ``parameters``] log L.
+    """
+    n, count = values.shape[-1], count[:, None]
+    k, values = np.arange(n), np.maximum(values, FLOOR**2)
+    logs, tail = np.log(values), np.cumsum(values[:, ::-1], axis=-1)[:, ::-1] / (n - k)
+    volume = logs.cumsum(axis=-1) - logs + (n - k) * np.log(tail)
+    length = count * volume + (k * (2 * n - k) + np.c_[parameters]) * np.log(count) / 2
+    return np.where(k <= count / 2, length, np.inf)
+
+
+def _whitened(r: np.ndarray, whitener: np.ndarray) -> Eigen:
+    values, vectors = np.linalg.eigh(-(whitener @ r @ whitener.mT))
+    return Eigen(np.maximum(-values, FLOOR**2), vectors)
+
+
 def _diffuse(array: Array) -> Iterator[np.ndarray]:
-    """(I + ρD)^−½ for waves from all directions in space, then from all those in a plane."""
+    """(I + ρD)^−½, with D the coherence of waves from all directions in space, or in a plane."""
     from scipy.special import j0
 
     d = distances(array)
@@ -37,24 +65,6 @@ def _diffuse(array: Array) -> Iterator[np.ndarray]:
         values, vectors = np.linalg.eigh(coherence)
         for ratio in RATIOS:
             yield vectors / np.sqrt(1 + ratio * np.maximum(values, 0)) @ vectors.T
-
-
-def _length(
-    values: np.ndarray, whitener: np.ndarray, count: np.ndarray, parameters: np.ndarray | int
-) -> np.ndarray:
-    """The description length ``(B, N)`` with 0, 1, … sources, from the eigenvalues of WR̂Wᴴ."""
-    n, count = values.shape[-1], count[:, None]
-    k, logs = np.arange(n), np.log(np.maximum(values, FLOOR**2))
-    tail = np.cumsum(np.exp(logs)[:, ::-1], axis=-1)[:, ::-1] / (n - k)
-    volume = logs.cumsum(axis=-1) - logs + (n - k) * np.log(tail)
-    volume -= 2 * np.linalg.slogdet(whitener)[1][..., None]
-    length = count * volume + (k * (2 * n - k) + np.c_[parameters]) * np.log(count) / 2
-    return np.where(k <= count / 2, length, np.inf)
-
-
-def _eigen(r: np.ndarray, whitener: np.ndarray) -> Eigen:
-    values, vectors = np.linalg.eigh(-(whitener @ r @ whitener.mT))
-    return Eigen(np.maximum(-values, FLOOR**2), vectors)
 
 
 def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
@@ -66,13 +76,32 @@ def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
     level = (whitener**2).sum(axis=-2) / (abs(r.vectors) ** 2 / r.values[:, None]).sum(axis=-1)
     matrix, back = r.matrix(), np.linalg.inv(whitener)
     for _ in range(2):
-        values, vectors = _eigen(matrix, whitener / np.sqrt(level)[:, None])
-        sources = _length(values, whitener, count, 0).argmin(axis=-1, keepdims=True)
+        values, vectors = _whitened(matrix, whitener / np.sqrt(level)[:, None])
+        sources = description_length(values, count).argmin(axis=-1, keepdims=True)
         share = ((whitener.mT @ vectors) * (back @ vectors).conj()).real
         share *= (np.arange(values.shape[-1]) >= sources)[:, None]
-        seen = (share * values[:, None]).sum(axis=-1) / np.maximum(share.sum(axis=-1), 1e-3)
-        level = level * np.clip(seen / np.median(seen, axis=-1, keepdims=True).clip(FLOOR), 0.5, 2)
+        shown = (share * values[:, None]).sum(axis=-1) / np.maximum(share.sum(axis=-1), 1e-3)
+        level = level * (shown / np.median(shown, axis=-1, keepdims=True).clip(FLOOR)).clip(0.5, 2)
     return whitener / np.sqrt(level)[:, None]
+
+
+def _best_whitener(r: Eigen, count: np.ndarray, array: Array) -> tuple[np.ndarray, np.ndarray]:
+    """The whitener of least description length, and its index in ``NAMES``."""
+    size, matrix = array.sensors, r.matrix()
+    best = np.zeros(matrix.shape) + np.eye(size)
+    least = description_length(r.values, count).min(axis=-1)
+
+    def enter(whitener: np.ndarray, parameters: np.ndarray | int) -> np.ndarray:
+        values = np.linalg.eigvalsh(whitener @ matrix @ whitener.mT)[:, ::-1]
+        length = description_length(values, count, parameters).min(axis=-1)
+        length -= 2 * count * np.linalg.slogdet(whitener)[1]
+        wins = (length < least) & (count > parameters)
+        least[wins], best[wins] = length[wins], np.broadcast_to(whitener, best.shape)[wins]
+        return wins
+
+    diffuse = np.any([enter(whitener, 2) for whitener in _diffuse(array)], axis=0)
+    unequal = enter(_unequal(r, best, count), 2 * diffuse + size)
+    return best / np.sqrt((best**2).sum(axis=(1, 2), keepdims=True) / size), diffuse + 2 * unequal
 
 
 def _count(values: np.ndarray, count: np.ndarray) -> np.ndarray:
@@ -82,27 +111,12 @@ def _count(values: np.ndarray, count: np.ndarray) -> np.ndarray:
 
 
 def fit_noise(r: Eigen, count: np.ndarray, array: Array, coloured: bool = True) -> Noise:
-    """The noise model of least description length, for covariances in units of their λ₁."""
-    r, size = Eigen(r.values + FLOOR, r.vectors), array.sensors
-    whitener = np.zeros(r.vectors.shape) + np.eye(size)
-    diffuse, unequal = np.zeros((2, len(count)), bool)
-    if coloured and size <= LARGE:
-        matrix, least = r.matrix(), _length(r.values, np.eye(size), count, 0).min(axis=-1)
-
-        def wins(candidate: np.ndarray, parameters: np.ndarray | int, fewest: int) -> np.ndarray:
-            values = np.linalg.eigvalsh(candidate @ matrix @ candidate.mT)[:, ::-1]
-            length = _length(values, candidate, count, parameters).min(axis=-1)
-            better = (length < least) & (count > fewest)
-            least[better] = length[better]
-            whitener[better] = np.broadcast_to(candidate, whitener.shape)[better]
-            return better
-
-        for candidate in _diffuse(array):
-            diffuse |= wins(candidate, 2, 2)
-        unequal = wins(_unequal(r, whitener, count), 2 * diffuse + size, size + 1)
-        whitener /= np.sqrt((whitener**2).sum(axis=(1, 2), keepdims=True) / size)
-        changed = diffuse | unequal
-        r = Eigen(r.values, r.vectors.copy())
-        r.values[changed], r.vectors[changed] = _eigen(matrix[changed], whitener[changed])
-    names = np.array(["white", "diffuse", "unequal", "diffuse and unequal"])
-    return Noise(whitener, r, _count(r.values, count), names[diffuse + 2 * unequal])
+    """The noise of covariances ``(B, N, N)`` from ``count`` ``(B,)`` snapshots, in units of λ₁."""
+    values, vectors = r.values / r.values[:, :1] + FLOOR, r.vectors.copy()
+    whitener, kind = np.zeros(vectors.shape) + np.eye(array.sensors), np.zeros(len(count), int)
+    if coloured and array.sensors <= LARGE:
+        whitener, kind = _best_whitener(Eigen(values, vectors), count, array)
+        other = kind > 0
+        matrix = Eigen(values[other], vectors[other]).matrix()
+        values[other], vectors[other] = _whitened(matrix, whitener[other])
+    return Noise(whitener, values, vectors, _count(values, count), NAMES[kind], count)

@@ -17,6 +17,7 @@ from drbf.paper.arrays import search_step
 from drbf.paper.signal_model import apply
 
 LEAST, USUAL, MOST = 1e-14, 0.05, 0.3  # variances of an error, for each sensor
+CLEAR = 3  # an error this many times the sampling noise is no accident
 DOUBT = 4  # the log evidence that shared errors must gain
 MARGIN = 10  # the factor on the own errors' variance, for what a fit of shared errors absorbs
 
@@ -106,6 +107,15 @@ def _fit(
     return Calibration(a, own, modes.reshape(slopes.shape), start, np.full(batch, shared), evidence)
 
 
+def typical(variances: np.ndarray, power: np.ndarray, signal: np.ndarray) -> np.ndarray:
+    """``(B,)``: the mean of the interferers' ``variances`` by ``power``, or else the signal's.
+
+    The signal may be spread over the sector, which says nothing about the array.
+    """
+    counted = ~signal | signal.all(axis=-1, keepdims=True)
+    return np.average(variances, axis=-1, weights=power * counted)
+
+
 def calibrate(
     space: Subspace, angles: np.ndarray, signal: np.ndarray, share: bool = True
 ) -> Calibration:
@@ -117,12 +127,14 @@ def calibrate(
     left = energy(space.y - a @ (separating(a) @ space.y)) / energy(space.y)
     alone = _fit(space, angles, signal, left.mean(axis=-1).clip(LEAST), False)
     power = space.powers(a)
-    alone = alone._replace(error=np.average(alone.own, axis=-1, weights=power))
-    worth = np.flatnonzero(np.vecdot(alone.own, power) > 3 * space.sampling[:, 0])
+    alone = alone._replace(error=typical(alone.own, power, signal))
+    worth = np.flatnonzero(np.vecdot(alone.own, power) > CLEAR * space.sampling[:, 0])
     if not (share and k > 1 and n <= LARGE and worth.size):
         return alone
-    both = _fit(space.take(worth), angles[worth], signal[worth], alone.error[worth], True)
-    both = both._replace(own=np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[worth])))
+    start = np.average(alone.own, axis=-1, weights=power)
+    both = _fit(space.take(worth), angles[worth], signal[worth], start[worth], True)
+    own = np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[worth]))
+    both = both._replace(own=own, error=alone.error[worth])
     better = both.evidence > alone.evidence[worth] + DOUBT
     more = both.modes.shape[2] - alone.modes.shape[2]
     alone = alone._replace(modes=np.pad(alone.modes, [(0, 0), (0, 0), (0, more), (0, 0)]))

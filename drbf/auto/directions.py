@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from drbf.auto.algebra import adjoint, energy, put, separating, take
+from drbf.auto.algebra import TINY, adjoint, energy, put, separating, take
 from drbf.auto.evidence import Fit, in_sector, judge, offset, refine, widths
 from drbf.auto.subspace import Subspace
 from drbf.paper.arrays import all_angles, search_step, sector_angles
@@ -14,6 +14,7 @@ EXTRA = 2  # the most directions beyond the number of eigenvalues
 #: The log prior against one more direction, for each equation that is left to test it, is
 #: RARE + POOR × the steering error. Real errors are smooth, and so they mimic a coherent wave.
 RARE, POOR = 0.4, 6
+UNRESOLVED = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
 SPREAD = 3  # the prior odds that a second wave in the sector, as strong as the first, is signal
 
 
@@ -115,18 +116,28 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
     yield items, fit
 
 
+def _likeness(rows: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """``(B, m)``: the squared cosine between each of ``rows`` and the one at ``index``."""
+    rows = rows / np.sqrt(energy(rows, -1) + TINY)[..., None]
+    return abs(np.vecdot(rows, np.take_along_axis(rows, index[..., None], 1))) ** 2
+
+
 def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
     """``(B, m)``: which waves are the signal's, where at least one lies in the sector.
 
     The nearest to the look direction is. Another is too, if its odds are over 1. They grow with
     its chance of lying in the sector, and fall with its distance from the first and its power.
+    For an echo of the first that lies within its beam, the sector's edge does not count.
     """
     from scipy.special import log_ndtr
 
     away, half = offset(fit.angles, space.manifold), space.manifold.sector / 2
-    power, width = space.powers(space.at(fit.angles)), widths(space, fit)
+    a = space.at(fit.angles)
+    power, width = space.powers(a), widths(space, fit)
     first, depth = abs(away).argmin(axis=-1, keepdims=True), half - abs(away)
     odds = log_ndtr(depth / np.hypot(width, half / 5)) - log_ndtr(-depth / width)
     odds -= (away - np.take_along_axis(away, first, 1)) ** 2 / (2 * (width**2 + half**2 / 4))
+    echo = np.minimum(_likeness(a.mT, first), _likeness(separating(a) @ space.y, first))
+    odds = np.where(echo > UNRESOLVED, np.maximum(odds, 0), odds)
     odds += np.log(SPREAD * np.take_along_axis(power, first, 1) / power)
     return (odds > 0) | (np.arange(away.shape[1]) == first)

@@ -7,12 +7,26 @@ what is nearest to the look direction. No wave is called coherent, and no error 
 import numpy as np
 
 from drbf.auto.algebra import TINY, adjoint, diagonal, energy, solve
+from drbf.auto.calibration import CLEAR, MARGIN, Calibration, typical
 from drbf.auto.directions import beside_look
 from drbf.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
 
-POOR_FIT = 0.04  # the variance of the sources' own errors past which a linear model of them fails
+POOR = 0.05  # the variance of the steering error past which a linear model of it is doubtful
+MENDED = 0.01  # the variance that calibration must provably get under, to lift that doubt
+LOADING = 0.25  # the prior precision of an entry of v, which has about unit length
 WIDEN = 3  # a leak that the data insist on widens its prior to this many times its square
+
+
+def is_poor(space: Subspace, found: Calibration, signal: np.ndarray) -> np.ndarray:
+    """``(B,)``: whether the error is clearly large, and what is left of it may be.
+
+    What is left is the sources' own error, and what sampling noise could hide of it.
+    """
+    power = space.powers(found.vectors)
+    sampling = space.sampling[:, 0] / power.max(axis=-1)
+    left = typical(found.own, power, signal) + MARGIN * sampling
+    return (found.error > POOR + CLEAR * sampling) & (left > MENDED)
 
 
 def may_hold_signal(space: Subspace, error: np.ndarray) -> np.ndarray:
@@ -45,7 +59,7 @@ def subspace_weights(space: Subspace) -> np.ndarray:
     for _ in range(4):
         variance = np.maximum(errors[:, :-1] * np.vecdot(abs(v) ** 2, 1 / values)[:, None], leaks)
         nulls = others / (variance[:, None] + TINY) @ adjoint(others)
-        v = solve(diagonal(precision) + nulls, precision * signal)
+        v = solve(diagonal(precision + LOADING) + nulls, precision * signal)
         leaks = WIDEN * abs(apply(adjoint(others), v)) ** 2
     w = apply(space.y, v / (values + 1))
     return w / np.vecdot(a[..., -1], w)[:, None]

@@ -1,16 +1,22 @@
-"""The sources of one recording, wherever they lie."""
+"""The sources of one recording, wherever they lie: steps 0 to 2, less the echoes of a room."""
 
 import numpy as np
 
-from drbf.auto.algebra import adjoint, energy
+from drbf.auto.algebra import TINY, energy, separating
 from drbf.auto.directions import one_for_each, search_grid
-from drbf.auto.evidence import offset, refine
+from drbf.auto.evidence import offset
 from drbf.auto.impulses import without_impulses
 from drbf.auto.noise import Noise, fit_noise
 from drbf.auto.subspace import Subspace
+from drbf.counting import significant
 from drbf.paper.arrays import search_step
 from drbf.paper.inputs import Data, Manifold
 from drbf.paper.signal_model import Eigen
+
+FLAT = 3  # so many equal eigenvalues show that the noise's model is right, and so is the count
+SMOOTHED = 4  # the snapshots over which a wave's loudness is averaged
+FOLLOWS = 0.4  # the correlation of two loudnesses past which one wave is the other's echo
+CHANCE = 2.8  # standard deviations of that correlation, for unrelated waves
 
 
 def _noise(data: Data, manifold: Manifold, coloured: bool = True) -> tuple[Noise, float]:
@@ -20,41 +26,66 @@ def _noise(data: Data, manifold: Manifold, coloured: bool = True) -> tuple[Noise
     return fit_noise(r, count, manifold.array, coloured), float(r.values[0, 0])
 
 
+def _waves(space: Subspace) -> tuple[np.ndarray, np.ndarray]:
+    """Angles and powers, strongest first. A source with some bandwidth, seen twice, counts once."""
+    angles, array = one_for_each(space).angles[0], space.manifold.array
+    a = array.steering(angles)
+    angles = angles[~np.tril(abs(a.conj() @ a.T) > 0.995 * array.sensors, -1).any(axis=1)]
+    powers = space.powers(space.at(angles))[0]
+    order = np.argsort(-powers)
+    return angles[order], powers[order]
+
+
+def _independent(waveforms: np.ndarray) -> np.ndarray:
+    """Which of ``waveforms`` ``(m, L)``, strongest first, are not echoes of a stronger one.
+
+    A late echo is not coherent with its source, so the covariance shows it as one more source. But
+    it grows loud and quiet with its source, as another talker does not.
+    """
+    keep, blocks = np.ones(len(waveforms), bool), waveforms.shape[1] // SMOOTHED
+    if blocks <= 3:
+        return keep
+    loudness = energy(waveforms[:, : blocks * SMOOTHED].reshape(-1, blocks, SMOOTHED), -1)
+    mean = loudness.mean(axis=1, keepdims=True)
+    change = loudness / (mean + TINY) - 1
+    change /= np.sqrt(energy(change, -1) + 0.01 * blocks)[:, None]  # a steady tone follows nothing
+    follows = change @ change.T > max(FOLLOWS, np.tanh(CHANCE / np.sqrt(blocks - 3)))
+    for wave in range(1, len(keep)):
+        keep[wave] = not (follows[wave, :wave] & keep[:wave]).any()
+    return keep
+
+
 def _nearest_alias(space: Subspace, angle: float) -> float:
-    """Of the directions with the steering vector of ``angle``, the nearest to the look direction."""
+    """Of the directions with the vector of ``angle``, the nearest to the look direction."""
     array, grid = space.manifold.array, search_grid(space)
-    a, step = array.steering(angle), np.degrees(search_step(array))
-    twins = grid[abs(array.steering(grid) @ a.conj()) > 0.99 * array.sensors]
-    for twin in sorted(twins, key=lambda twin: abs(offset(twin, space.manifold))):
-        if abs(offset(twin, space.manifold)) > abs(offset(np.array(angle), space.manifold)) - step:
-            break
-        for width in step, step / 10, step / 100:
+    a, step = array.steering(angle).conj() / array.sensors, np.degrees(search_step(array))
+    away, match = abs(offset(grid, space.manifold)), abs(array.steering(grid) @ a)
+    nearer = (match > 0.98) & (away < abs(offset(np.array(angle), space.manifold)) + step)
+    walls = np.pad(match, 1)
+    nearer &= (match >= walls[:-2]) & (match >= walls[2:]) & (abs(grid - angle) > step)
+    for twin in grid[nearer][away[nearer].argsort()]:
+        for width in step * 0.1 ** np.arange(3):
             near = (twin + width * np.linspace(-1, 1, 21)).clip(-array.span, array.span)
-            twin = near[abs(array.steering(near) @ a.conj()).argmax()]
-        if (
-            abs(array.steering(twin) @ a.conj()) > 0.999995 * array.sensors
-            and abs(twin - angle) > step
-        ):
+            twin = near[abs(array.steering(near) @ a).argmax()]
+        if abs(array.steering(twin) @ a) > 0.999995:
             return float(twin)
     return angle
 
 
 def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray, float]:
     """Angles, powers and the noise power; of aliases, the nearest to the look direction."""
-    (noise, unit), array = _noise(data, manifold), manifold.array
-    k = int(noise.sources[0])
+    noise, unit = _noise(data, manifold)
+    k, n = int(noise.sources[0]), manifold.array.sensors
     space = Subspace.of(noise, manifold, k)
+    angles, powers = _waves(space) if k else np.empty((2, 0))
+    if k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
+        beams = (separating(space.at(angles)) @ space.whitener)[0]
+        if (fewer := int(_independent(beams @ data.x).sum())) < len(angles):
+            space = Subspace.of(noise, manifold, fewer)
+            angles, powers = _waves(space)
     unit *= space.noise.item()
     floor = unit * float(energy(np.linalg.inv(noise.whitener[0])).mean())
-    if not k:
-        return np.empty(0), np.empty(0), floor
-    angles = one_for_each(space).angles[0]
-    a = array.steering(angles)  # a strong source with some bandwidth can show twice
-    angles = angles[~np.tril(abs(a.conj() @ a.T) > 0.995 * array.sensors, -1).any(axis=1)]
-    angles = np.array([_nearest_alias(space, angle) for angle in angles])
-    powers = space.powers(space.at(angles))[0] * unit
-    order = np.argsort(-powers)
-    return angles[order], powers[order], floor
+    return np.array([_nearest_alias(space, angle) for angle in angles]), powers * unit, floor
 
 
 def plane_wave_misfit(data: Data, manifold: Manifold) -> float:

@@ -51,8 +51,9 @@ def _from_fit(space: Subspace, noise: Noise, fit: Fit, without: Collection[str])
     if "leaks" not in without:
         root = noise.vectors * np.sqrt(noise.values / space.noise[:, None])[:, None]
         w = cancel_leaks(space, root, true, signal, w, mix)
-    own = np.average(true.own, axis=-1, weights=space.powers(true.vectors))
-    poor = (own > fallback.POOR_FIT) & ~signal.all(axis=-1) & ("fallback" not in without)
+    poor = (
+        fallback.is_poor(space, true, signal) & ~signal.all(axis=-1) & ("fallback" not in without)
+    )
     poor &= found | fallback.may_hold_signal(space, true.error)
     if poor.any():
         w[poor] = fallback.subspace_weights(space.take(poor))

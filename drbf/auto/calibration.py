@@ -82,7 +82,7 @@ def _fit(
     x, identity = np.zeros(centre.shape), np.eye(centre.shape[1])
     variances = start[:, None] * np.ones(len(sizes)) / 2
     own = start[:, None] * np.ones(m) / (30 if shared else 1)
-    for _ in range(8 if shared else 4):
+    for _ in range(6 if shared else 3):
         a, slopes = sensor_errors.bent(space, angles, x)
         a, deviation = space.whitener @ a, np.c_[spread, np.sqrt(variances @ member.T)]
         z, j, b, volume = _linearised(space, a, slopes, own)

@@ -4,7 +4,6 @@ Each candidate for Q is given as its whitener W, with WQWᴴ = σ²I. They are c
 length, which is minus the log evidence for many snapshots.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,8 @@ from drbf.paper.signal_model import Eigen
 
 FLOOR = 1e-13  # of the largest eigenvalue: white noise that covers the rounding errors
 LARGE = 128  # sensors; past this, the noise is taken as white and no error as shared
-RATIOS = 4.0 ** np.arange(7)  # ρ, the diffuse noise's power over the white noise's
+#: ρ, the diffuse noise's power over the white noise's. The first two scout for the others.
+RATIOS = 4.0 ** np.array([0, 3, 1, 2, 4, 5, 6])
 NAMES = np.array(["white", "diffuse", "unequal", "diffuse and unequal"])
 
 
@@ -56,15 +56,14 @@ def _whitened(r: np.ndarray, whitener: np.ndarray) -> Eigen:
     return Eigen(np.maximum(-values, FLOOR**2), vectors)
 
 
-def _diffuse(array: Array) -> Iterator[np.ndarray]:
+def _diffuse(array: Array) -> np.ndarray:
     """(I + ρD)^−½, with D the coherence of waves from all directions in space, or in a plane."""
     from scipy.special import j0
 
     d = distances(array)
-    for coherence in np.sinc(2 * d), j0(2 * np.pi * d):
-        values, vectors = np.linalg.eigh(coherence)
-        for ratio in RATIOS:
-            yield vectors / np.sqrt(1 + ratio * np.maximum(values, 0)) @ vectors.T
+    values, vectors = np.linalg.eigh([np.sinc(2 * d), j0(2 * np.pi * d)])
+    scales = np.sqrt(1 + RATIOS[:, None, None, None] * np.maximum(values[:, None], 0))
+    return (vectors / scales @ vectors.mT).reshape(-1, *d.shape)
 
 
 def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
@@ -91,16 +90,21 @@ def _best_whitener(r: Eigen, count: np.ndarray, array: Array) -> tuple[np.ndarra
     best = np.zeros(matrix.shape) + np.eye(size)
     least = description_length(r.values, count).min(axis=-1)
 
-    def enter(whitener: np.ndarray, parameters: np.ndarray | int) -> np.ndarray:
-        values = np.linalg.eigvalsh(whitener @ matrix @ whitener.mT)[:, ::-1]
-        length = description_length(values, count, parameters).min(axis=-1)
-        length -= 2 * count * np.linalg.slogdet(whitener)[1]
+    def enter(whitener: np.ndarray, parameters: np.ndarray, items: np.ndarray) -> np.ndarray:
+        """Which items take ``whitener`` as their best, of those in the mask ``items``."""
+        values = np.linalg.eigvalsh(whitener @ matrix[items] @ whitener.mT)[:, ::-1]
+        length = least.copy()
+        length[items] = description_length(values, count[items], parameters[items]).min(axis=-1)
+        length[items] -= 2 * count[items] * np.linalg.slogdet(whitener)[1]
         wins = (length < least) & (count > parameters)
         least[wins], best[wins] = length[wins], np.broadcast_to(whitener, best.shape)[wins]
         return wins
 
-    diffuse = np.any([enter(whitener, 2) for whitener in _diffuse(array)], axis=0)
-    unequal = enter(_unequal(r, best, count), 2 * diffuse + size)
+    fields, two, every = _diffuse(array), np.full(len(count), 2), np.ones(len(count), bool)
+    diffuse = np.logical_or.reduce([enter(whitener, two, every) for whitener in fields[:4]])
+    for whitener in fields[4:] if diffuse.any() else []:
+        enter(whitener, two, diffuse)
+    unequal = enter(_unequal(r, best, count), 2 * diffuse + size, every)
     return best / np.sqrt((best**2).sum(axis=(1, 2), keepdims=True) / size), diffuse + 2 * unequal
 
 

@@ -23,7 +23,7 @@ def _suspects(x: np.ndarray, r: Eigen, count: np.ndarray) -> np.ndarray:
     n, values = x.shape[-2], r.values + FLOOR * r.values[:, :1]
     leverage = energy(adjoint(r.vectors) @ x / np.sqrt(values * count[:, None])[..., None])
     counts, index = np.unique(count, return_inverse=True)
-    limit = betainccinv(n, np.maximum(counts - n, 1), FALSE_ALARM)[index]
+    limit = betainccinv(n, np.maximum(counts - n, 1), FALSE_ALARM / counts)[index]
     return (leverage > limit[:, None]) & (count > n + 2)[:, None]
 
 

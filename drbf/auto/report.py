@@ -6,7 +6,6 @@ POOR_ARRAY = (
     "the sources are too far from plane waves on this array to trust their directions, so it "
     "passes what is nearest to the look direction; check the positions and the calibration"
 )
-FEW_SNAPSHOTS = "there are too few snapshots to tell sources from noise, so it is delay-and-sum"
 
 
 @dataclass(frozen=True)

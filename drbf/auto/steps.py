@@ -14,7 +14,7 @@ from drbf.auto.evidence import Fit, in_sector
 from drbf.auto.impulses import without_impulses
 from drbf.auto.leaks import cancel_leaks
 from drbf.auto.noise import Noise, fit_noise
-from drbf.auto.report import FEW_SNAPSHOTS, POOR_ARRAY, Report
+from drbf.auto.report import POOR_ARRAY, Report
 from drbf.auto.subspace import Subspace
 from drbf.auto.weights import model_weights
 from drbf.paper.arrays import search_step
@@ -125,9 +125,7 @@ def explain(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
     weights, reports = [], []
     for outcome, noise, impulses in _blocks(data, manifold):
         weights.append(outcome.weights)
-        reasons = np.select(
-            [outcome.fell_back, noise.snapshots < 2], [POOR_ARRAY, FEW_SNAPSHOTS], ""
-        )
+        reasons = np.where(outcome.fell_back, POOR_ARRAY, "")
         fields = [outcome.sources, outcome.found, noise.name, impulses.astype(int)]
         fields += [np.sqrt(outcome.error), outcome.shared, reasons]
         reports += map(Report, *(field.tolist() for field in fields))

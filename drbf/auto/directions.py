@@ -11,10 +11,11 @@ from drbf.paper.arrays import all_angles, search_step, sector_angles
 
 EXCHANGES = 6  # the most directions that are tried elsewhere
 EXTRA = 2  # the most directions beyond the number of eigenvalues
+SPARE = 3  # the real equations that must be left to test them, or luck would pass for a fit
 #: The log prior against one more direction, for each equation that is left to test it, is
 #: RARE + POOR × the steering error. Real errors are smooth, and so they mimic a coherent wave.
 RARE, POOR = 0.4, 6
-UNRESOLVED = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
+ALIKE = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
 SPREAD = 3  # the prior odds that a second wave in the sector, as strong as the first, is signal
 
 
@@ -101,7 +102,9 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
     (n, k), grid = space.y.shape[1:], search_grid(space)
     items, free = np.arange(len(space.y)), one_for_each(space, True)
     fit = _into_sector(space, free)
-    for m in range(k, min(k + extra, n - 1)):
+    for m in range(k, k + extra):
+        if 2 * k * (n - m - 1) - (m + 1) < SPARE:
+            break
         new = grid[_gains(space, free.angles, free.variance, space.at(grid)).argmax(axis=-1)]
         free = _settle(space, np.c_[free.angles, new], True)
         more = _into_sector(space, free)
@@ -127,7 +130,7 @@ def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
 
     The nearest to the look direction is. Another is too, if its odds are over 1. They grow with
     its chance of lying in the sector, and fall with its distance from the first and its power.
-    For an echo of the first that lies within its beam, the sector's edge does not count.
+    For a coherent echo of the first, in the sector or in its beam, only the power counts.
     """
     from scipy.special import log_ndtr
 
@@ -137,7 +140,8 @@ def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
     first, depth = abs(away).argmin(axis=-1, keepdims=True), half - abs(away)
     odds = log_ndtr(depth / np.hypot(width, half / 5)) - log_ndtr(-depth / width)
     odds -= (away - np.take_along_axis(away, first, 1)) ** 2 / (2 * (width**2 + half**2 / 4))
-    echo = np.minimum(_likeness(a.mT, first), _likeness(separating(a) @ space.y, first))
-    odds = np.where(echo > UNRESOLVED, np.maximum(odds, 0), odds)
+    near = (depth >= 0) | (_likeness(a.mT, first) > ALIKE)
+    echo = near & (_likeness(separating(a) @ space.y, first) > ALIKE)
+    odds = np.where(echo, np.maximum(odds, 0), odds)
     odds += np.log(SPREAD * np.take_along_axis(power, first, 1) / power)
     return (odds > 0) | (np.arange(away.shape[1]) == first)

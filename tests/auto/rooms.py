@@ -6,7 +6,7 @@ and boxes simulated by their mirror images.
 
 from itertools import product
 
-import measured
+from auto import measured
 import numpy as np
 from scipy.signal import fftconvolve, resample_poly
 

@@ -11,8 +11,9 @@ Record = TypeVar("Record", bound=tuple)
 
 
 def energy(c: np.ndarray, axis: int = -2) -> np.ndarray:
-    """The squared norm of each column, or along another ``axis``."""
-    return np.vecdot(c, c, axis=axis).real
+    """The squared norm of each column, or of each row if ``axis`` is −1."""
+    rows = c.swapaxes(axis, -1)
+    return np.vecdot(rows, rows).real
 
 
 def adjoint(matrix: np.ndarray) -> np.ndarray:

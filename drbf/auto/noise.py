@@ -10,12 +10,13 @@ import numpy as np
 
 from drbf.counting import count_sources, significant
 from drbf.paper.arrays import Array
-from drbf.paper.signal_model import Eigen
+from drbf.paper.signal_model import Eigen, decompose
 
 FLOOR = 1e-13  # of the largest eigenvalue: white noise that covers the rounding errors
 LARGE = 128  # sensors; past this, the noise is taken as white and no error as shared
-#: ρ, the diffuse noise's power over the white noise's. The first two scout for the others.
-RATIOS = 4.0 ** np.array([0, 3, 1, 2, 4, 5, 6])
+SCOUTS = 2 * 16.0 ** np.arange(3)  # first tries of ρ, the diffuse noise's power over the white
+STRIDES = 4.0 ** np.outer(0.5 ** np.arange(5), [1, -1]).ravel()  # and then, factors on the best
+FITTED = 50  # snapshots for each sensor; more would take a fitted noise's small misfit for sources
 NAMES = np.array(["white", "diffuse", "unequal", "diffuse and unequal"])
 
 
@@ -56,14 +57,53 @@ def _whitened(r: np.ndarray, whitener: np.ndarray) -> Eigen:
     return Eigen(np.maximum(-values, FLOOR**2), vectors)
 
 
-def _diffuse(array: Array) -> np.ndarray:
-    """(I + ρD)^−½, with D the coherence of waves from all directions in space, or in a plane."""
+def _spectrum(r: np.ndarray, whitener: np.ndarray) -> np.ndarray:
+    """The eigenvalues of WR̂Wᴴ, with W scaled to the determinant 1 so that candidates compare."""
+    values = np.linalg.eigvalsh(whitener @ r @ whitener.mT)[..., ::-1]
+    return values * np.exp(-2 * np.linalg.slogdet(whitener)[1] / r.shape[-1])[..., None]
+
+
+def _length(values: np.ndarray, count: np.ndarray, parameters: np.ndarray | int) -> np.ndarray:
+    """The description length with the best number of sources."""
+    return description_length(values, count, parameters).min(axis=-1)
+
+
+def _coherences(array: Array) -> list[Eigen]:
+    """D, for noise from all directions in space, and for noise from all those in a plane."""
     from scipy.special import j0
 
     d = distances(array)
-    values, vectors = np.linalg.eigh([np.sinc(2 * d), j0(2 * np.pi * d)])
-    scales = np.sqrt(1 + RATIOS[:, None, None, None] * np.maximum(values[:, None], 0))
-    return (vectors / scales @ vectors.mT).reshape(-1, *d.shape)
+    return [decompose(np.sinc(2 * d)), decompose(j0(2 * np.pi * d))]
+
+
+def _diffuse(coherence: Eigen, ratios: np.ndarray) -> np.ndarray:
+    """(I + ρD)^−½ for each ρ in ``ratios``."""
+    values, vectors = coherence
+    return vectors / np.sqrt(1 + ratios[:, None, None] * values) @ vectors.T
+
+
+def _best_diffuse(
+    r: np.ndarray, count: np.ndarray, coherence: Eigen, white: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best diffuse whitener and its description length, by bisection on log ρ.
+
+    With many snapshots any wrong ρ loses to a full set of sources, and nothing points to the right
+    one. So the search pretends to have few, and admits more as it closes in. With few, it stops
+    early unless it beats the length of ``white`` noise.
+    """
+    size, items, scouts = r.shape[-1], np.arange(len(count)), _diffuse(coherence, SCOUTS)
+    spectra, few = _spectrum(r, scouts[:, None]), np.minimum(count, 3 * size)
+    pick = np.argmin([_length(values, few, 2) for values in spectra], axis=0)
+    best, values, ratio = scouts[pick], spectra[pick, items], SCOUTS[pick]
+    items = items[(_length(values, count, 2) < white) | (count > 10 * size)]
+    for number, factor in enumerate(STRIDES if items.size else []):
+        few = np.minimum(count[items], 3 * size * 3**number)
+        whitener = _diffuse(coherence, factor * ratio[items])
+        tried = _spectrum(r[items], whitener)
+        wins = _length(tried, few, 2) < _length(values[items], few, 2) - 1e-6
+        best[items[wins]], values[items[wins]] = whitener[wins], tried[wins]
+        ratio[items[wins]] *= factor
+    return best, _length(values, count, 2)
 
 
 def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
@@ -87,24 +127,17 @@ def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
 def _best_whitener(r: Eigen, count: np.ndarray, array: Array) -> tuple[np.ndarray, np.ndarray]:
     """The whitener of least description length, and its index in ``NAMES``."""
     size, matrix = array.sensors, r.matrix()
-    best = np.zeros(matrix.shape) + np.eye(size)
-    least = description_length(r.values, count).min(axis=-1)
-
-    def enter(whitener: np.ndarray, parameters: np.ndarray, items: np.ndarray) -> np.ndarray:
-        """Which items take ``whitener`` as their best, of those in the mask ``items``."""
-        values = np.linalg.eigvalsh(whitener @ matrix[items] @ whitener.mT)[:, ::-1]
-        length = least.copy()
-        length[items] = description_length(values, count[items], parameters[items]).min(axis=-1)
-        length[items] -= 2 * count[items] * np.linalg.slogdet(whitener)[1]
-        wins = (length < least) & (count > parameters)
-        least[wins], best[wins] = length[wins], np.broadcast_to(whitener, best.shape)[wins]
-        return wins
-
-    fields, two, every = _diffuse(array), np.full(len(count), 2), np.ones(len(count), bool)
-    diffuse = np.logical_or.reduce([enter(whitener, two, every) for whitener in fields[:4]])
-    for whitener in fields[4:] if diffuse.any() else []:
-        enter(whitener, two, diffuse)
-    unequal = enter(_unequal(r, best, count), 2 * diffuse + size, every)
+    white = _length(r.values, count, 0)
+    best, least = np.zeros(matrix.shape) + np.eye(size), white.copy()
+    for coherence in _coherences(array):
+        whitener, length = _best_diffuse(matrix, count, coherence, white)
+        wins = (length < least) & (count > 2)
+        best[wins], least[wins] = whitener[wins], length[wins]
+    diffuse = least < white
+    levelled, parameters = _unequal(r, best, count), 2 * diffuse + size
+    length = _length(_spectrum(matrix, levelled), count, parameters)
+    unequal = (length < least) & (count > parameters)
+    best[unequal] = levelled[unequal]
     return best / np.sqrt((best**2).sum(axis=(1, 2), keepdims=True) / size), diffuse + 2 * unequal
 
 
@@ -123,4 +156,5 @@ def fit_noise(r: Eigen, count: np.ndarray, array: Array, coloured: bool = True) 
         other = kind > 0
         matrix = Eigen(values[other], vectors[other]).matrix()
         values[other], vectors[other] = _whitened(matrix, whitener[other])
-    return Noise(whitener, values, vectors, _count(values, count), NAMES[kind], count)
+    trusted = np.where(kind > 0, np.minimum(count, FITTED * array.sensors), count)
+    return Noise(whitener, values, vectors, _count(values, trusted), NAMES[kind], count)

@@ -38,9 +38,12 @@ def bent(space: Subspace, angles: np.ndarray, errors: np.ndarray) -> tuple[np.nd
     factors = np.stack([one, 1j * one, 1j * np.sin(theta), 1j * np.cos(theta)], axis=1)
     of_sensors = errors[:, m + 4 :].reshape(batch, -1, n)
     factors = factors[:, : of_sensors.shape[1]]
+    turning = np.radians(np.stack([np.cos(theta), -np.sin(theta)], 1)[:, : factors.shape[1] - 2])
     gain = np.exp(of_sensors.mT @ factors)
     coupling = np.eye(n) + np.tensordot(errors[:, m : m + 4].copy().view(complex), pairs, 1)
     by_coupling = np.stack([unit * gain * (pair @ a) for pair in pairs for unit in (1, 1j)], axis=2)
-    by_angle, a = (gain * (coupling @ slopes))[:, :, None] * np.eye(m), gain * (coupling @ a)
+    a = gain * (coupling @ a)
+    slopes = gain * (coupling @ slopes) + 1j * a * (of_sensors[:, 2:].mT @ turning)
+    by_angle = slopes[:, :, None] * np.eye(m)
     by_sensor = np.eye(n)[:, None, :, None] * (a[:, :, None] * factors[:, None])[:, :, :, None]
     return a, np.concatenate([by_angle, by_coupling, by_sensor.reshape(batch, n, -1, m)], axis=2)

@@ -57,7 +57,7 @@ def _from_fit(space: Subspace, noise: Noise, fit: Fit, without: Collection[str])
     poor &= found | fallback.may_hold_signal(space, true.error)
     if poor.any():
         w[poor] = fallback.subspace_weights(space.take(poor))
-    sources = np.where(poor, space.y.shape[2], m)
+    sources = np.full(batch, m) - poor * (m - space.y.shape[2])
     return _Outcome(w, sources, found | poor, true.error, true.shared & ~poor, poor)
 
 
@@ -122,7 +122,7 @@ def auto(data: Data, manifold: Manifold) -> np.ndarray:
 
 def explain(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
     """``auto``'s weights, and an object array with a ``Report`` for each item of the batch."""
-    weights, reports = [], []
+    weights, reports = [], list[Report]()
     for outcome, noise, impulses in _blocks(data, manifold):
         weights.append(outcome.weights)
         reasons = np.where(outcome.fell_back, POOR_ARRAY, "")
@@ -130,4 +130,4 @@ def explain(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
         fields += [np.sqrt(outcome.error), outcome.shared, reasons]
         reports += map(Report, *(field.tolist() for field in fields))
     shape = data.x.shape[:-1]
-    return np.concatenate(weights).reshape(shape), np.array(reports, object).reshape(shape[:-1])
+    return np.concatenate(weights).reshape(shape), np.array(reports, np.object_).reshape(shape[:-1])

@@ -10,7 +10,7 @@ from drbf.paper.signal_model import apply
 def model_weights(
     space: Subspace, a: np.ndarray, signal: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The weights ``(B, N)`` of the highest SINR, and the ``mix`` of ``a`` that they pass at gain 1.
+    """The weights ``(B, N)`` of highest SINR, and the ``mix`` of ``a`` that they pass at gain 1.
 
     With Y = AB, the rows of B that are not ``signal`` give the interference FFᴴ, and the others the
     signal's covariance. Their correlation is left out, so a coherent interferer is nulled and not

@@ -31,6 +31,7 @@ def _real(low: float, high: float = np.inf, *, above: bool = False) -> Rule:
 _RULES: list[tuple[Rule, str]] = [
     (_whole(0), "seed k_prime k_primes microphones"),
     (_whole(1), "sources snapshots snapshot_range panel_snapshots swept_snapshots other_snapshots"),
+    (_whole(1), "scene_count"),
     (_whole(2), "trials tuning_trials draws"),
     (_whole(2, checks.MAX_SENSORS), "sensors problem_sensors counted_sensors"),
     (_real(-90, 90), "angles far_angles angle_band prior_sectors"),

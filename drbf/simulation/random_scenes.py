@@ -4,6 +4,7 @@ The sets share no seed and no combination of faults. A change to this file chang
 make it before you look at a result, and not after.
 """
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ FAULTS = (
 )
 _PAIRS = list(combinations(FAULTS, 2))
 #: The mixes of faults in each set. Development has a third of the pairs, and no triple.
-MIXES = {
+MIXES: dict[str, list[Sequence[tuple[str, ...]]]] = {
     "development": [_PAIRS[::3]],
     "test": [[p for p in _PAIRS if p not in _PAIRS[::3]], list(combinations(FAULTS, 3))],
 }
@@ -93,7 +94,7 @@ def random_case(split: str, number: int) -> Case:
     snapshots = int(rng.choice([20, 30, 50, 100, 300]))
     angles = _angles(rng, array, int(rng.integers(1, min(array.sensors // 2, 4) + 1)))
     mixes = MIXES[split][number % len(MIXES[split])]
-    kinds = [(), (), *((fault,) for fault in FAULTS), *[mixes[rng.integers(len(mixes))]] * 6]
+    kinds = [(), (), *((fault,) for fault in FAULTS), *[mixes[int(rng.integers(len(mixes)))]] * 6]
     faults, keywords = kinds[number % 20], _keywords(rng, snapshots)
     # Interferers follow the noise, as in the standard scenes, or the signal, as in the paper's.
     options: dict[str, Any] = {"inr_db": rng.uniform(10, 35) if rng.random() < 0.6 else None}

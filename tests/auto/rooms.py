@@ -6,8 +6,8 @@ and boxes simulated by their mirror images.
 
 from itertools import product
 
-from auto import measured
 import numpy as np
+from auto import measured
 from scipy.signal import fftconvolve, resample_poly
 
 import drbf
@@ -38,7 +38,7 @@ def snapshots(responses, rng, frequencies):
 
 
 def box(rng, places, angle, size, reflection, distance):
-    """The responses at ``places`` (metres, along x) to a talker at ``angle``, by Allen and Berkley."""
+    """The responses at ``places`` (metres, along x) to a talker at ``angle``, by mirror images."""
     centre = size * [0.47, 0.3, 0.4]
     source = centre + distance * np.array(
         [-np.sin(np.radians(angle)), np.cos(np.radians(angle)), 0]

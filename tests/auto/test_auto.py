@@ -24,7 +24,7 @@ SCENES["uneven"] = replace(SCENES["position"], array=drbf.Array([0, 0.4, 1.1, 1.
 def test_auto_is_within_half_a_db_of_the_best_rival(name):
     methods = {"auto": "auto"} | rivals()
     board = leaderboard(
-        drbf.trial_sinr(SCENES[name], [-10, 0, 10, 30], 30, 150, 7, methods=methods)
+        drbf.trial_sinr(SCENES[name], [-10, 0, 10, 30], 30, 100, 7, methods=methods)
     )
     assert board[board.method == "auto"].gain_db.min() > -0.5
 

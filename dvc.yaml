@@ -269,6 +269,26 @@ stages:
       - figures/auto_sweeps.pdf: *kept
       - figures/auto_sweeps.csv: *kept
       - figures/auto_arrays.csv: *kept
+      - figures/auto_parts.png: *kept
+      - figures/auto_parts.pdf: *kept
+      - figures/auto_parts.csv: *kept
+    metrics:
+      - figures/auto.json: *kept
+
+  unseen:
+    cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, drbf/auto, notebooks/34_unseen_scenes.ipynb]
+    params: [monte_carlo.seed, unseen]
+    outs:
+      - figures/unseen.png: *kept
+      - figures/unseen.pdf: *kept
+      - figures/unseen.csv: *kept
+    metrics:
+      - figures/unseen.json: *kept
 
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place

@@ -152,12 +152,18 @@ verdict:
   angle_margin: 0.1  # degrees; the most for "does not move", the least for "large"
 
 auto:
-  trials: 300
+  trials: 100
   snapshots: 30  # L, unless it is swept
-  snr_range: [-10, 30, 2]  # dB
+  snr_range: [-10, 30, 4]  # dB
   snrs: [0, 10, 25]  # dB, for the sweeps below and the other arrays
   swept_snapshots: [5, 8, 12, 20, 50, 100, 300]
   separations: [6, 8, 12, 16, 30]  # degrees from the signal to the close interferer
+
+unseen:
+  split: test  # or development
+  scene_count: 60
+  trials: 16  # for each scene and SNR
+  snrs: [-5, 5, 15, 25]  # dB
 
 recording:
   file: ""  # empty for a simulated capture

@@ -14,7 +14,7 @@ from drbf.paper.signal_model import apply
 
 POOR = 0.05  # the variance of the steering error past which a linear model of it is doubtful
 MENDED = 0.01  # the variance that calibration must provably get under, to lift that doubt
-LOADING = 0.25  # the prior precision of an entry of v, which has about unit length
+POINTING = 2  # the factor on an error's variance, for the error of the direction
 WIDEN = 3  # a leak that the data insist on widens its prior to this many times its square
 
 
@@ -32,34 +32,36 @@ def is_poor(space: Subspace, found: Calibration, signal: np.ndarray) -> np.ndarr
 def may_hold_signal(space: Subspace, error: np.ndarray) -> np.ndarray:
     """``(B,)``: whether the look direction is likelier a source's vector than an unrelated one.
 
-    Outside the subspace, the first has twice the variance ``error``, to allow for the pointing,
-    and the second has the variance of all its entries.
+    Outside the subspace, the first has the variance ``error``, raised for the pointing, and the
+    second has the variance of all its entries.
     """
     look = space.at(np.array([space.manifold.look]))
     residual = (space.residual(look) * look.shape[1] / energy(look))[:, 0]
-    variance = np.minimum(2 * error, 0.9)
+    variance = np.minimum(POINTING * error, 0.9)
     return residual / variance + np.log(variance) < residual
 
 
 def subspace_weights(space: Subspace) -> np.ndarray:
     """``(B, N)``: the weights w = Y(Λ + I)⁻¹v, with Λ = YᴴY, and gain 1 in the look direction.
 
-    In the coordinates c = √p Y⁺â, independent sources are orthonormal. So v should be the signal's
-    c, up to sampling and steering errors, and orthogonal to the other c, up to steering errors. It
-    is the weighted least squares solution of these equations. A weak signal thus gets the
-    eigenspace beamformer, and a strong one, which that would cancel, gets the assumed nulls.
+    Scaled to unit length, the c = Y⁺a of independent sources are orthonormal. So v should be the
+    signal's c, up to sampling and steering errors, and orthogonal to the other c, up to steering
+    errors. It solves these equations by weighted least squares. A weak signal thus gets the
+    eigenspace beamformer, and a strong one, which that would cancel, leans on the assumed nulls.
     """
     a, values = space.at(beside_look(space, space.y.shape[2])), energy(space.y)
-    power = space.powers(a)
+    c = adjoint(space.y) @ a / values[..., None]
+    power = 1 / (energy(c) + TINY)
     errors = power * space.residual(a).mean(axis=-1, keepdims=True) + TINY
-    c = adjoint(space.y) @ a / values[..., None] * np.sqrt(power)[:, None]
+    c = c * np.sqrt(power)[:, None]
     others, signal = c[..., :-1], c[..., -1]
     precision = 1 / (1 / space.snapshots[:, None] + errors[:, -1:] / values)
-    v, leaks = signal / np.sqrt(energy(signal, -1) + TINY)[:, None], np.zeros(1)
+    v, leaks = signal, np.zeros(1)
     for _ in range(4):
-        variance = np.maximum(errors[:, :-1] * np.vecdot(abs(v) ** 2, 1 / values)[:, None], leaks)
+        expected = POINTING * errors[:, :-1] * np.vecdot(abs(v) ** 2, 1 / values)[:, None]
+        variance = np.maximum(expected, leaks)
         nulls = others / (variance[:, None] + TINY) @ adjoint(others)
-        v = solve(diagonal(precision + LOADING) + nulls, precision * signal)
+        v = solve(diagonal(precision) + nulls, precision * signal)
         leaks = WIDEN * abs(apply(adjoint(others), v)) ** 2
     w = apply(space.y, v / (values + 1))
     return w / np.vecdot(a[..., -1], w)[:, None]

@@ -16,8 +16,14 @@ import drbf
 SOURCES = (4, 7, 6)
 #: Frequencies in Hz, and sub-arrays as ranges of microphones.
 SPLITS = {
-    "development": ([2500, 4000, 5000], [range(11, 21), range(4, 12), range(16, 28)]),
-    "test": ([2000, 3000, 3500, 4500], [range(8, 18), range(14, 22), range(18, 24), range(6, 22)]),
+    "development": (
+        [2000, 2500, 3000, 3500, 4000, 4500, 5000],
+        [
+            range(*ends)
+            for ends in [(11, 21), (4, 12), (16, 28), (8, 18), (14, 22), (18, 24), (6, 22)]
+        ],
+    ),
+    "test": ([2250, 2750, 3750, 4750], [range(7, 17), range(12, 20), range(20, 26), range(10, 26)]),
 }
 
 

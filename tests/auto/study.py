@@ -40,7 +40,7 @@ def office(split, powers):
     }.items():
         gain = ours - field.max(axis=1)
         print(f"  over {name}: mean {gain.mean():.1f} dB, worst {gain.min():.1f} dB", end=", ")
-        print(f"{(gain < -3).sum()} cells over 3 dB behind; worst at {gain.idxmin()}")
+        print(f"{(gain < -3).sum()} cells over 3 dB behind")
 
 
 def listing(cases):

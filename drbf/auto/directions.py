@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from drbf.auto.algebra import TINY, adjoint, energy, put, separating, take
-from drbf.auto.evidence import Fit, in_sector, judge, offset, refine, widths
+from drbf.auto.evidence import POOR, Fit, in_sector, judge, offset, refine, steering_error, widths
 from drbf.auto.subspace import Subspace
 from drbf.paper.arrays import all_angles, search_step, sector_angles
 
@@ -13,8 +13,8 @@ EXCHANGES = 6  # the most directions that are tried elsewhere
 EXTRA = 2  # the most directions beyond the number of eigenvalues
 SPARE = 3  # the real equations that must be left to test them, or luck would pass for a fit
 #: The log prior against one more direction, for each equation that is left to test it, is
-#: RARE + POOR × the steering error. Real errors are smooth, and so they mimic a coherent wave.
-RARE, POOR = 0.4, 6
+#: RARE + MIMIC × the steering error. Real errors are smooth, and so they mimic a coherent wave.
+RARE, MIMIC = 0.4, 6
 ALIKE = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
 SPREAD = 3  # the prior odds that a second wave in the sector, as strong as the first, is signal
 
@@ -60,9 +60,13 @@ def beside_look(space: Subspace, m: int) -> np.ndarray:
 
 
 def _into_sector(space: Subspace, fit: Fit) -> Fit:
-    """``fit``, or a better one that has a wave in the sector where ``fit`` has none."""
+    """``fit``, or a better one that has a wave in the sector where ``fit`` has none.
+
+    On a poor array any neighbour would move in at little cost, so there the fallback decides.
+    """
     manifold = space.manifold
-    empty = np.flatnonzero(~in_sector(fit.angles, manifold).any(axis=-1))
+    empty = ~in_sector(fit.angles, manifold).any(axis=-1)
+    empty = np.flatnonzero(empty & (steering_error(space, fit) < POOR))
     if not empty.size:
         return fit
     space, best = space.take(empty), take(fit, empty)
@@ -76,21 +80,21 @@ def _into_sector(space: Subspace, fit: Fit) -> Fit:
     return put(fit, empty, best)
 
 
-def one_for_each(space: Subspace, pointed: bool = False) -> Fit:
+def one_for_each(space: Subspace) -> Fit:
     """The best k directions: added one at a time, then each tried in another beam."""
     grid, k = search_grid(space), space.y.shape[2]
     c, angles, even = space.at(grid), np.empty((len(space.y), 0)), _even(space)
     for m in range(1, k + 1):
         angles = np.c_[angles, grid[_gains(space, angles, even, c).argmax(axis=-1)]]
         angles = refine(space, angles, even, 1) if m < k else angles
-    fit = _settle(space, angles, pointed)
+    fit = _settle(space, angles, False)
     for wave in angles.T[::-1][: EXCHANGES * (k > 1)]:
         index = abs(fit.angles - wave[:, None]).argmin(axis=-1)
         old = space.at(np.take_along_axis(fit.angles, index[:, None], 1))
         elsewhere = energy(adjoint(old) @ c) < energy(old) * energy(c) / 2
         rest = _without(fit.angles, index)
         new = np.c_[rest, grid[(_gains(space, rest, even, c) * elsewhere).argmax(axis=-1)]]
-        fit = fit.or_better(judge(space, refine(space, new, fit.variance, 2), pointed))
+        fit = fit.or_better(judge(space, refine(space, new, fit.variance, 2), False))
     return fit
 
 
@@ -100,7 +104,7 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
     Coherent waves share an eigenvalue, so there can be more directions than eigenvalues.
     """
     (n, k), grid = space.y.shape[1:], search_grid(space)
-    items, free = np.arange(len(space.y)), one_for_each(space, True)
+    items, free = np.arange(len(space.y)), judge(space, one_for_each(space).angles, True)
     fit = _into_sector(space, free)
     for m in range(k, k + extra):
         if 2 * k * (n - m - 1) - (m + 1) < SPARE:
@@ -108,8 +112,8 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
         new = grid[_gains(space, free.angles, free.variance, space.at(grid)).argmax(axis=-1)]
         free = _settle(space, np.c_[free.angles, new], True)
         more = _into_sector(space, free)
-        error = ((more.variance - space.sampling) * n / energy(space.y)).min(axis=-1).clip(0) ** 0.5
-        better = more.evidence > fit.evidence + (RARE + POOR * error) * k * (n - m - 1)
+        error = np.sqrt(steering_error(space, more))
+        better = more.evidence > fit.evidence + (RARE + MIMIC * error) * k * (n - m - 1)
         if not better.all():
             yield items[~better], take(fit, ~better)
         if not better.any():

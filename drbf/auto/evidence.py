@@ -17,6 +17,7 @@ from drbf.paper.inputs import Manifold
 
 VARIANCES = np.logspace(-7, 0, 22)  # the steering errors that an explanation may assume
 TAILS = 4  # the shape of the inverse gamma law that lets one source err more than the others
+POOR = 0.05  # the variance of the steering error past which a linear model of it is doubtful
 POINTED = 10  # the prior odds that the user has pointed the sector at a source
 
 
@@ -86,6 +87,12 @@ def judge(space: Subspace, angles: np.ndarray, pointed: bool) -> Fit:
         odds = POINTED * 2 * array.span / manifold.sector
         evidence += np.log(odds) * in_sector(angles, manifold).any(axis=-1)
     return Fit(angles, evidence, variance)
+
+
+def steering_error(space: Subspace, fit: Fit) -> np.ndarray:
+    """``(B,)``: the variance of an entry of Â that the best-fitted column of Y shows."""
+    excess = (fit.variance - space.sampling) * space.y.shape[1] / energy(space.y)
+    return excess.min(axis=-1).clip(0)
 
 
 def _normal_equations(

@@ -9,10 +9,10 @@ import numpy as np
 from drbf.auto.algebra import TINY, adjoint, diagonal, energy, solve
 from drbf.auto.calibration import CLEAR, MARGIN, Calibration, typical
 from drbf.auto.directions import beside_look
+from drbf.auto.evidence import POOR
 from drbf.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
 
-POOR = 0.05  # the variance of the steering error past which a linear model of it is doubtful
 MENDED = 0.01  # the variance that calibration must provably get under, to lift that doubt
 POINTING = 2  # the factor on an error's variance, for the error of the direction
 WIDEN = 3  # a leak that the data insist on widens its prior to this many times its square
@@ -23,22 +23,20 @@ def is_poor(space: Subspace, found: Calibration, signal: np.ndarray) -> np.ndarr
 
     What is left is the sources' own error, and what sampling noise could hide of it.
     """
-    power = space.powers(found.vectors)
-    sampling = space.sampling[:, 0] / power.max(axis=-1)
-    left = typical(found.own, power, signal) + MARGIN * sampling
+    sampling = space.sampling[:, 0] * space.y.shape[1] / energy(space.y)[:, 0]
+    left = typical(found.own, space.powers(found.vectors), signal) + MARGIN * sampling
     return (found.error > POOR + CLEAR * sampling) & (left > MENDED)
 
 
-def may_hold_signal(space: Subspace, error: np.ndarray) -> np.ndarray:
-    """``(B,)``: whether the look direction is likelier a source's vector than an unrelated one.
+def may_hold_signal(space: Subspace, angles: np.ndarray) -> np.ndarray:
+    """``(B,)``: whether the look direction fits the subspace about as well as the waves found.
 
-    Outside the subspace, the first has the variance ``error``, raised for the pointing, and the
-    second has the variance of all its entries.
+    The further the weakest source stands over the noise, the more it costs to null it by mistake.
+    So the look direction's residual may be a quarter larger for each 10 dB of that height.
     """
-    look = space.at(np.array([space.manifold.look]))
-    residual = (space.residual(look) * look.shape[1] / energy(look))[:, 0]
-    variance = np.minimum(POINTING * error, 0.9)
-    return residual / variance + np.log(variance) < residual
+    look = space.residual(space.at(np.array([space.manifold.look])))[:, 0]
+    allowance = 1 + np.log10(1 + energy(space.y)[:, -1]) / 4
+    return look < allowance * space.residual(space.at(angles)).max(axis=-1)
 
 
 def subspace_weights(space: Subspace) -> np.ndarray:

@@ -54,7 +54,7 @@ def _from_fit(space: Subspace, noise: Noise, fit: Fit, without: Collection[str])
     poor = (
         fallback.is_poor(space, true, signal) & ~signal.all(axis=-1) & ("fallback" not in without)
     )
-    poor &= found | fallback.may_hold_signal(space, true.error)
+    poor &= found | fallback.may_hold_signal(space, fit.angles)
     if poor.any():
         w[poor] = fallback.subspace_weights(space.take(poor))
     sources = np.full(batch, m) - poor * (m - space.y.shape[2])

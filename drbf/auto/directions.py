@@ -65,8 +65,8 @@ def _into_sector(space: Subspace, fit: Fit) -> Fit:
     On a poor array any neighbour would move in at little cost, so there the fallback decides.
     """
     manifold = space.manifold
-    empty = ~in_sector(fit.angles, manifold).any(axis=-1)
-    empty = np.flatnonzero(empty & (steering_error(space, fit) < POOR))
+    filled = in_sector(fit.angles, manifold).any(axis=-1)
+    empty = np.flatnonzero(~filled & (steering_error(space, fit) < POOR))
     if not empty.size:
         return fit
     space, best = space.take(empty), take(fit, empty)

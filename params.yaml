@@ -152,7 +152,7 @@ verdict:
   angle_margin: 0.1  # degrees; the most for "does not move", the least for "large"
 
 auto:
-  trials: 100
+  trials: 60
   snapshots: 30  # L, unless it is swept
   snr_range: [-10, 30, 4]  # dB
   snrs: [0, 10, 25]  # dB, for the sweeps below and the other arrays

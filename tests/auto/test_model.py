@@ -102,6 +102,11 @@ def test_a_poor_array_gets_the_fallback_and_a_warning():
         assert str(drbf.beamform(x, scene.array, -30).report).endswith("fell back")
 
 
+def test_on_a_poor_array_a_neighbour_does_not_stand_in_for_a_hidden_signal():
+    scene = drbf.Scene(model="text", error_std=0.4, angles=(-30, -21, 30))
+    assert share(run(scene, -12)[1], "signal_found", False) > 0.6
+
+
 def test_the_fallback_does_not_cancel_a_strong_signal():
     scene = drbf.Scene(model="text", error_std=0.4, powers=(1, 0.01, 0.01))
     sinr = drbf.trial_sinr(scene, 35, 30, 30, 5, methods=["auto", "eigenspace"])

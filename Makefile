@@ -3,29 +3,31 @@ PYTHON ?= python3
 UV := $(shell command -v uv || echo .uv/bin/uv)
 RUN := $(UV) run --locked
 
-.PHONY: figures paper test lab bench
+.PHONY: figures paper test site lab bench
 
-figures: $(UV)  ## run every notebook; --force, because a fresh clone is up to date
-	$(RUN) dvc repro --force
+figures: $(UV)  ## run every notebook, side by side
+	$(RUN) drbf figures
 
 paper: $(UV)  ## Figs 1-6 only
-	$(RUN) dvc repro --force fig1 fig2 fig3 fig4 fig5 fig6
+	$(RUN) drbf figures fig4 fig1 fig2 fig3 fig5 fig6
 
 test: $(UV)
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
 	$(RUN) lint-imports --no-cache
-	$(RUN) pytest -q
-	$(RUN) pytest -q --nbval --nbval-current-env notebooks
+	$(RUN) pytest -q -n auto --dist loadfile --nbval --nbval-current-env notebooks drbf tests
 	$(RUN) dvc status
 	$(RUN) dvc status --quiet
+
+site: $(UV)  ## the notebooks and docs as a book, in site/
+	$(RUN) --group site python docs/site/build.py
 
 lab: $(UV)  ## as root, in a container: make lab LAB=--allow-root
 	$(RUN) --extra lab jupyter lab $(LAB) notebooks
 
 bench: $(UV)
-	$(RUN) python tests/benchmark.py
+	$(RUN) python tests/benchmark.py $(BENCH)
 
 .uv/bin/uv:
 	$(PYTHON) -m venv .uv

@@ -4,6 +4,18 @@
 #
 # The first three lines of `deps` are what every notebook runs. The rest is the stage's own: add
 # drbf/rivals, drbf/auto or drbf/recordings if it uses them. A test holds the lists true.
+plots:
+  - Fig. 4(a):
+      x: snr_db
+      y: {figures/fig4_curves.csv: [optimal, capon, capon-dl, ipn, ipn-dl, ipn-udl, ipn-maxent]}
+      x_label: Input SNR (dB)
+      y_label: Output SINR (dB)
+  - Fig. 6:
+      x: snr_db
+      y: {figures/fig6_curves.csv: [optimal, capon, capon-dl, ipn, ipn-dl, ipn-udl, ipn-maxent]}
+      x_label: Input SNR (dB)
+      y_label: Output SINR (dB)
+
 stages:
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
@@ -17,6 +29,8 @@ stages:
       - figures/fig1.png: &kept {cache: false, persist: true}
       - figures/fig1.pdf: *kept
       - figures/fig1.csv: *kept
+    metrics:
+      - figures/fig1.json: *kept
 
   fig2:
     cmd: python -m drbf run notebooks/12_fig2.ipynb --in-place
@@ -30,6 +44,8 @@ stages:
       - figures/fig2.png: *kept
       - figures/fig2.pdf: *kept
       - figures/fig2.csv: *kept
+    metrics:
+      - figures/fig2.json: *kept
 
   fig3:
     cmd: python -m drbf run notebooks/13_fig3.ipynb --in-place
@@ -45,6 +61,8 @@ stages:
       - figures/fig3.csv: *kept
       - figures/fig3_db.png: *kept
       - figures/fig3_db.pdf: *kept
+    metrics:
+      - figures/fig3.json: *kept
 
   fig4:
     cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
@@ -58,6 +76,9 @@ stages:
       - figures/fig4.png: *kept
       - figures/fig4.pdf: *kept
       - figures/fig4.csv: *kept
+      - figures/fig4_curves.csv: *kept
+    metrics:
+      - figures/fig4.json: *kept
 
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
@@ -71,6 +92,8 @@ stages:
       - figures/fig5.png: *kept
       - figures/fig5.pdf: *kept
       - figures/fig5.csv: *kept
+    metrics:
+      - figures/fig5.json: *kept
 
   fig6:
     cmd: python -m drbf run notebooks/16_fig6.ipynb --in-place
@@ -84,6 +107,9 @@ stages:
       - figures/fig6.png: *kept
       - figures/fig6.pdf: *kept
       - figures/fig6.csv: *kept
+      - figures/fig6_curves.csv: *kept
+    metrics:
+      - figures/fig6.json: *kept
 
   tour:
     cmd: python -m drbf run notebooks/00_tour.ipynb --in-place
@@ -147,6 +173,50 @@ stages:
     params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
       - figures/theory.csv: *kept
+    metrics:
+      - figures/theory.json: *kept
+
+  steering_methods:
+    cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, notebooks/05_steering_methods.ipynb]
+    params: [monte_carlo.seed, steering_methods]
+    outs:
+      - figures/steering_methods.png: *kept
+      - figures/steering_methods.pdf: *kept
+      - figures/steering_methods.csv: *kept
+
+  covariance_methods:
+    cmd: python -m drbf run notebooks/06_covariance_methods.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, notebooks/06_covariance_methods.ipynb]
+    params: [monte_carlo.seed, covariance_methods]
+    outs:
+      - figures/covariance_methods.png: *kept
+      - figures/covariance_methods.pdf: *kept
+      - figures/covariance_methods.csv: *kept
+
+  reconstruction_methods:
+    cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
+    params: [monte_carlo.seed, reconstruction_methods]
+    outs:
+      - figures/reconstruction_methods.csv: *kept
+      - figures/dominated.png: *kept
+      - figures/dominated.pdf: *kept
+      - figures/dominated.csv: *kept
+    metrics:
+      - figures/dominated.json: *kept
 
   ablation_k_prime:
     cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
@@ -176,6 +246,8 @@ stages:
       - figures/ablation_loadings.png: *kept
       - figures/ablation_loadings.pdf: *kept
       - figures/ablation_loadings.csv: *kept
+    metrics:
+      - figures/ablation_delta1.json: *kept
 
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
@@ -226,6 +298,22 @@ stages:
       - figures/ablation_scene.csv: *kept
       - figures/variations.csv: *kept
 
+  ablation_separation:
+    cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/28_ablation_separation.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
+    outs:
+      - figures/ablation_separation.png: *kept
+      - figures/ablation_separation.pdf: *kept
+      - figures/ablation_separation.csv: *kept
+      - figures/ablation_separation_offsets.csv: *kept
+    metrics:
+      - figures/ablation_separation.json: *kept
+
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
     deps:
@@ -246,12 +334,44 @@ stages:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
-       notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv]
+       notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
+       figures/ablation_separation_offsets.csv, figures/dominated.csv]
     params: [verdict]
     outs:
       - figures/claims.png: *kept
       - figures/claims.pdf: *kept
       - figures/claims.csv: *kept
+    metrics:
+      - figures/claims.json: *kept
+
+  rule:
+    cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/29_rule.ipynb]
+    params: [monte_carlo.seed, ablations, rule]
+    outs:
+      - figures/rule.png: *kept
+      - figures/rule.pdf: *kept
+      - figures/rule.csv: *kept
+      - figures/rule_choice.png: *kept
+      - figures/rule_choice.pdf: *kept
+    metrics:
+      - figures/rule.json: *kept
+
+  explorer:
+    cmd: python -m drbf run notebooks/30_explorer.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
+       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       notebooks/30_explorer.ipynb]
+    params: [monte_carlo.seed]
+    outs:
+      - figures/explorer.png: *kept
+      - figures/explorer.pdf: *kept
 
   auto:
     cmd: python -m drbf run notebooks/31_auto.ipynb --in-place

@@ -9,14 +9,15 @@ dependencies:
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
+  - ipywidgets>=8.1
   - matplotlib>=3.9
   - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.3
   - ruamel.yaml>=0.18
   - scipy>=1.15
-  - seaborn>=0.13
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - jupyterlab>=4.2

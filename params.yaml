@@ -63,6 +63,17 @@ spectra:
   snr_db: 25
   counted_sensors: [4, 8, 16]  # the sizes at which operations are counted
 
+steering_methods:
+  trials: 100  # for each point of a curve
+
+covariance_methods:
+  trials: 100
+
+reconstruction_methods:
+  trials: 100
+  tuning_trials: 20  # from the next seed
+  snrs: [-10, 0, 10, 20, 30]  # dB, over which the methods are tuned and compared
+
 fig1:
   model: per-trial  # of the steering error
   snr_range: [-20, 30, 1]  # dB
@@ -129,6 +140,23 @@ ablation_scene:
   separations: [6, 7.8, 8, 8.2, 10, 15, 30]  # degrees from the signal to the close interferer
   scales: [0.000001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
 
+ablation_separation:
+  separations: [5, 6, 7, 8, 10, 20]  # degrees from the signal to the close interferer
+  snrs: [-5, 0, 10, 25]  # dB
+  delta1s: [0.01, 10, 100, 1000, 1000000000]  # the last stands for infinity
+  near: 6  # the separation that is looked at closely
+  large_delta1: 1000  # and the δ₁
+  snr_db: 10  # and the SNR
+  shifts: 8  # positions of the grid, across one step
+
+rule:
+  trials: 16  # for each scene and SNR
+  snrs: [-10, 0, 10, 20, 30]  # dB
+  scene_count: 36  # to choose the rule on; twice as many judge it
+  high_factors: [0, 1, 100]  # δ₁ − δ₂, in largest eigenvalues
+  low_factors: [0, 1, 10]  # δ₂, in noise powers
+  last_factors: [0, 0.01, 0.1, 1]  # ε, in noise powers
+
 evidence:
   snr_range: [-20, 30, 5]  # dB
   low_snr_band: [-20, -10]  # "small" SNR
@@ -144,6 +172,9 @@ evidence:
   tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # for every δ₂ and ε; × 10 for Capon-DL
   tuning_delta1s: [0, 10, 1000, 100000]
   tuning_floors: [0, 0.00001, 0.001, 0.1]
+  hard_snr: 10  # dB; with the next, where MaxEnt's bias is looked for
+  hard_snapshots: 12
+  search_separations: [8, 10, 14]  # degrees, where a gain of loading for IPN is looked for
 
 verdict:
   snr_db: 25  # where the ablation on K′ is read

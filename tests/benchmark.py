@@ -1,4 +1,8 @@
-"""`make bench`: speed on one core, growth of time and memory, and the gain from more cores."""
+"""`make bench`: speed beside release 0.1.0, and growth of time and memory.
+
+`make bench BENCH=waits` times `make paper`, `make figures` and `make test` instead, at the last
+commit and at the release.
+"""
 
 import json
 import os
@@ -8,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 os.environ["TQDM_DISABLE"] = "1"
@@ -23,6 +28,7 @@ from drbf.simulation import parallel  # noqa: E402
 from drbf.simulation.leaderboard import figure_methods  # noqa: E402
 
 SNRS = range(-20, 31)
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "2cc5e75"
 
 
 def seconds(function):
@@ -37,21 +43,56 @@ def figure_4a(trials=500, sensors=10, snapshots=30, step=0.01, threads=1):
     drbf.sweep(drbf.Scene(array=drbf.ula(sensors)), SNRS, snapshots, trials, methods=methods)
 
 
-def speed(rounds=7):
-    """The three take turns, so that a change in the machine's speed affects all alike."""
+def clone(folder, commit):
+    """A copy of the repository at a commit."""
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "checkout", "--quiet", commit], cwd=folder, check=True)
+    return folder
+
+
+def sweep_of(folder):
+    """The seconds of Fig. 4a on one thread, with the package in a folder, after a warm-up."""
+    code = """import drbf, time, concurrent.futures as f
+for trials in 20, 500:
+    start = time.perf_counter()
+    drbf.sweep(drbf.Scene(), trials=trials, executor=f.ThreadPoolExecutor(1))
+print(time.perf_counter() - start)"""
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=folder, env=env))
+
+
+def speed(release, rounds=7):
+    """The four take turns, so that a change in the machine's speed affects all alike."""
     covariances = drbf.Scene().draw(SNRS, [30] * len(SNRS), range(500)).data.covariance
     jobs = {
-        "plain loop": (lambda: plain_sinr(SNRS, 25), 25),
-        "drbf.sweep": (figure_4a, 500),
-        "batched eigh": (lambda: np.linalg.eigh(covariances), 500),
+        "Plain loop": lambda: seconds(lambda: plain_sinr(SNRS, 25)) / 25,
+        "`drbf.sweep`": lambda: sweep_of(ROOT) / 500,
+        "`drbf.sweep` of release 0.1.0": lambda: sweep_of(release) / 500,
+        "Floor": lambda: seconds(lambda: np.linalg.eigh(covariances)) / 500,
     }
     with threadpool_limits(1):
-        times = np.array([[seconds(job) / n for job, n in jobs.values()] for _ in range(rounds)])
+        times = np.array([[job() for job in jobs.values()] for _ in range(rounds)])
     ratios = times[:, :1] / times
     print("\n| One core | µs a trial and point | Times the plain loop (range) |\n|---|---|---|")
     for name, each, ratio in zip(jobs, times.T / len(SNRS), ratios.T, strict=True):
         spread = f"{np.median(ratio):.1f} ({ratio.min():.1f}–{ratio.max():.1f})"
         print(f"| {name} | {np.median(each) * 1e6:.0f} | {spread} |")
+
+
+def waits(*folders):
+    """The time of each `make` target in each clone, after its set-up."""
+    env = {k: v for k, v in os.environ.items() if k not in ("VIRTUAL_ENV", "PYTHONPATH")}
+
+    def make(folder, *words):
+        run = partial(subprocess.run, cwd=folder, env=env, stdout=subprocess.DEVNULL)
+        start, failed = time.perf_counter(), run(["make", *words]).returncode
+        return f"{time.perf_counter() - start:.0f}" + " (failed)" * bool(failed)
+
+    for folder in folders:
+        make(folder, "paper")  # installs the environment
+    print("\n| Command | Seconds | Release 0.1.0 |\n|---|---|---|")
+    for target in "paper", "figures", "test":
+        print(f"| `make {target}` |", *(f"{make(f, target)} |" for f in folders), flush=True)
 
 
 def alone(name, job, **options):
@@ -108,6 +149,12 @@ if __name__ == "__main__":
         print(seconds(lambda: job(**options)), peak_megabytes())
     else:
         print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}")
-        speed()
-        growth()
-        recordings()
+        with tempfile.TemporaryDirectory() as scratch:
+            release = clone(Path(scratch, "release"), RELEASE)
+            if sys.argv[1:] == ["waits"]:
+                head = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True)
+                waits(clone(Path(scratch, "now"), head.strip()), release)
+            else:
+                speed(release)
+                growth()
+                recordings()

@@ -19,6 +19,9 @@ def compare(new, committed, some=False):
         pd.testing.assert_frame_equal(
             ours, theirs, check_dtype=False, rtol=1e-4, atol=1e-3, obj=name
         )
+    for name in (name for name in names if name.endswith(".json")):  # metrics, rounded to 0.01
+        ours, theirs = (pd.read_json(Path(f, name), typ="series") for f in (new, committed))
+        pd.testing.assert_series_equal(ours, theirs, check_dtype=False, atol=0.011, obj=name)
     return len(tables)
 
 

@@ -1,7 +1,9 @@
 """Every measured number in the README and the report matches its table, and the examples run."""
 
 import re
+from textwrap import dedent
 
+import nbformat
 import pandas as pd
 import pytest
 from helpers import REFERENCE, ROOT
@@ -23,6 +25,10 @@ def value(name, query, column="sinr_db"):
     return table(name).query(query)[column].item()
 
 
+def close_gain(name, delta1=1000):
+    return table(name).query(f"model == 'authors' & separation == 6 & delta1 == {delta1}").gain_db
+
+
 def headlines():
     """Phrases that both pages hold."""
     ours = pd.concat(table(f"fig{n}").assign(figure=n) for n in (1, 2, 4, 5, 6))
@@ -32,7 +38,9 @@ def headlines():
     udl = [value("ablation_delta1", loads.format(*d)) for d in [(10, 0.01), (0, 0.01), (10, 0)]]
     leads = [("authors", 8), ("authors", 8.2), ("text", 8)]
     leads = [value("where_udl_wins", lead.format(*case), "gain_db") for case in leads]
+    close = close_gain("ablation_separation")
     return [
+        f"δ₁ = 1000 gains {close.min():.1f} to {close.max():.1f} dB over balanced loading",
         f"All {agreement(ours, theirs).agrees.sum():,} reference points agree",
         f"leads by {leads[0]:.1f} dB",
         f"scores {udl[0]:.1f} dB, with δ₁ = 0 it scores {udl[1]:.1f} dB",
@@ -57,24 +65,6 @@ def readme_phrases():
     ]
 
 
-def claim_rows():
-    marks = {"holds": "✓", "undecided": "?", "fails": "✗"}
-    for (claim, where), rows in table("claims").groupby(["claim", "where"], sort=False):
-        cells = {
-            (r.model, r.settings): f"{marks[r.verdict]} {r.effect:z.2f}".replace("-", "−")
-            for r in rows.itertuples()
-        }
-        shown = [("authors", "paper"), ("text", "paper"), ("text", "retuned")]
-        needs = f"{rows.needs.iloc[0]} {rows.unit.iloc[0]}".replace(" °", "°")
-        needs = needs.replace("-1e-06 to 1e-06", "0").replace("-", "−").replace("at least", "≥")
-        yield " | ".join(["", claim, where, needs, *(cells.get(k, "") for k in shown), ""]).strip()
-
-
-def theory_rows():
-    rows = table("theory").query("status == 'conditional'")
-    return [f"| {row.statement} | {row.condition} |" for row in rows.itertuples()]
-
-
 def report_phrases():
     status = table("theory").status.value_counts()
     resolved = "model == 'per-trial' and separation == 2 and method == '{}'"
@@ -84,13 +74,18 @@ def report_phrases():
     ]
     grid = table("ablation_grid").query("model == 'authors'")
     offsets = grid.query("varied == 'offset'").groupby("method").sinr_db.mean()
+    anywhere, gains = close_gain("ablation_separation_offsets"), table("rule").groupby("method")
+    rule, fixed = (gains.get_group(name).gain_db for name in ("The rule", "The paper's numbers"))
     fine = grid.query("step == 0.002").set_index("method").sinr_db
     return [
         *headlines(),
-        *claim_rows(),
-        *theory_rows(),
-        f"Of {status.sum()} checked statements, {status['holds']} hold as written",
-        f"{status['conditional']} hold under a condition, and {status['fails']} fails",
+        f"it gains {anywhere.min():.1f} to {anywhere.max():.1f} dB",
+        f"δ₁ = 10 gains at most {close_gain('ablation_separation', 10).max():.1f} dB",
+        f"On {table('rule').scene.nunique()} scenes that did not choose it",
+        f"gains {rule.mean():.1f} dB on plain IPN, and loses {-rule.min():.1f} dB at the worst",
+        f"numbers lose {-fixed.mean():.1f} dB, and {-fixed.min():.1f} dB at the worst",
+        f"Of {status.sum()} checked statements, {status['holds']} hold",
+        f"{status['conditional']} are conditional, and {status['fails']} fails",
         f"in {resolved[1]:.0%} of trials against Capon's {resolved[0]:.0%}",
         f"IPN scores {offsets['ipn']:.1f} dB and IPN-UDL {offsets['ipn-udl']:.1f} dB",
         f"they score {fine['ipn']:.1f} dB and {fine['ipn-udl']:.1f} dB",
@@ -115,6 +110,26 @@ def test_the_examples_run(page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})
+
+
+def test_the_verdicts_first_table_is_that_of_its_effects():
+    """The notebook checks the computed verdicts; this reads the words that a reader sees."""
+    page = nbformat.read(ROOT / "notebooks/27_verdict.ipynb", 4).cells[0].source
+    stated = dict(re.findall(r"^\| (\d+) \|[^|]*\| (\w+) \|", page, re.MULTILINE))
+    rows = table("claims").query("model == 'authors' and reading != 'ours'")
+    found = rows.sort_values("settings").drop_duplicates("claim").groupby("number").verdict.agg(set)
+    words = {"holds": {"holds"}, "nearly": {"holds", "undecided"}, "partly": {"holds", "fails"}}
+    assert {number: words[stated[str(number)]] for number in found.index} == found.to_dict()
+
+
+def test_the_example_of_a_new_beamformer_runs(monkeypatch):
+    code = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S
+    )
+    exec(dedent(code[1]), space := {})
+    monkeypatch.setitem(BEAMFORMERS, "trace-loaded", space["trace_loaded"])
+    sinr = drbf.trial_sinr(drbf.Scene(), 20, trials=5, methods=["capon", "trace-loaded"]).mean()
+    assert sinr["trace-loaded"] > sinr["capon"] + 3
 
 
 def test_the_reference_covers_the_public_interface():

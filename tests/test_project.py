@@ -25,7 +25,7 @@ def test_conda_gets_the_same_packages():
 
 
 def test_importing_drbf_stays_light():
-    heavy = {"matplotlib", "seaborn", "IPython", "papermill", "nbformat", "dvc", "cvxpy"}
+    heavy = {"matplotlib", "ipywidgets", "IPython", "papermill", "nbformat", "dvc", "cvxpy"}
     code = f"import drbf, sys; print(sorted({heavy} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
@@ -48,8 +48,22 @@ def test_a_notebook_is_committed_with_clean_outputs(path):
     assert re.search("✓|: holds", printed) and "✗" not in printed and "not tested" not in printed
 
 
+@each_notebook
+def test_a_notebook_shows_its_settings_once_and_describes_its_figures(path):
+    cells = nbformat.read(path, 4).cells
+    assert not [cell for cell in cells if "injected-parameters" in cell.metadata.get("tags", [])]
+    outputs = [out for cell in cells for out in cell.get("outputs", [])]
+    pictures = [out for out in outputs if "image/png" in out.get("data", {})]
+    assert all(len(out.metadata["image/png"]["alt"]) > 20 for out in pictures)
+
+
+def test_the_papers_folder_can_be_read_in_one_sitting():
+    lines = [path.read_text("utf-8").count("\n") for path in ROOT.glob("drbf/paper/*.py")]
+    assert 0 < sum(lines) <= 1000
+
+
 def test_every_figure_is_a_stages_output():
-    outs = {next(iter(out)) for path in NOTEBOOKS for out in settings.stage(path).get("outs", [])}
+    outs = {out for path in NOTEBOOKS for out in settings.outputs(settings.stage(path))}
     files = {f"figures/{path.name}" for path in ROOT.glob("figures/*")}
     assert {name for name in files if "measured_array" not in name} == outs
 

@@ -32,7 +32,7 @@ def lay_out(folder: Path) -> None:
     with staged(folder) as scratch:
         for name, source in sources.items():
             if source.is_dir():
-                skip = shutil.ignore_patterns(*_IGNORED, "bundle", ".staged-*")
+                skip = shutil.ignore_patterns(*_IGNORED, "bundle", "site", ".staged-*")
                 shutil.copytree(source, scratch / name, ignore=skip, copy_function=shutil.copyfile)
             else:
                 shutil.copyfile(source, scratch / name)
@@ -42,10 +42,10 @@ def lay_out(folder: Path) -> None:
 
 
 def reproduce(folder: Path, stages: Sequence[str] = ()) -> None:
-    """``lay_out``, then ``dvc repro`` of the ``stages``, or of all."""
+    """``lay_out``, then ``drbf figures`` for the ``stages``, or for all."""
     lay_out(folder)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    command = [sys.executable, "-m", "dvc", "repro", "--", *stages]
+    command = [sys.executable, "-m", "drbf", "figures", "--", *stages]
     if subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}).returncode:
         raise ValueError(f"the pipeline failed; mend the cause, then run dvc repro in {folder}")
 

@@ -31,18 +31,20 @@ def _real(low: float, high: float = np.inf, *, above: bool = False) -> Rule:
 _RULES: list[tuple[Rule, str]] = [
     (_whole(0), "seed k_prime k_primes microphones"),
     (_whole(1), "sources snapshots snapshot_range panel_snapshots swept_snapshots other_snapshots"),
+    (_whole(1), "hard_snapshots shifts scene_count"),
     (_whole(2), "trials tuning_trials draws"),
     (_whole(2, checks.MAX_SENSORS), "sensors problem_sensors counted_sensors"),
     (_real(-90, 90), "angles far_angles angle_band prior_sectors"),
     (_real(-180, 180), "look"),
-    (_real(0, 180, above=True), "sector separations"),
+    (_real(0, 180, above=True), "sector separations search_separations near"),
     (_real(0, 1), "betas"),
     (_real(1e-5, 1), "step steps"),
-    (_real(-150, 150), "snr_db snrs snr_range panel_snrs spectrum_snr"),
+    (_real(-150, 150), "snr_db snrs snr_range panel_snrs spectrum_snr hard_snr"),
     (_real(-150, 150), "low_snr_band moderate_snr_band high_snr_band"),
     (_real(0, above=True), "spacing scales small_margin_db large_margin_db angle_margin"),
     (_real(0), "powers far_powers alpha offsets error_stds speed frequency floor tuning_floors"),
     (_real(0), "delta1 delta1s spectrum_delta1s tuning_delta1s delta2 delta2s tuning_loadings"),
+    (_real(0), "large_delta1 high_factors low_factors last_factors"),
     (_real(0), "epsilon epsilons other_epsilons spectrum_epsilon"),
     (_real(0), "capon_epsilon ipn_epsilon regularizer_epsilon"),
     (partial(checks.choice, known=MODELS), "model models"),
@@ -55,7 +57,7 @@ PAIRS = {"angle_band", "prior_sectors", "low_snr_band", "moderate_snr_band", "hi
 #: Settings that the number of sensors limits from above, and from below.
 UNDER_SENSORS = {"k_prime", "k_primes"}
 OVER_SENSORS = {"snapshots", "snapshot_range", "panel_snapshots", "swept_snapshots"}
-OVER_SENSORS |= {"other_snapshots"}
+OVER_SENSORS |= {"other_snapshots", "hard_snapshots"}
 #: Each list of angles, with its list of powers.
 SOURCES = {"angles": "powers", "far_angles": "far_powers"}
 

@@ -50,6 +50,7 @@ _STYLES = {
     "music": ("MUSIC", "#117733", "--", "+"),
     "auto": ("auto (this project's)", "#332288", "-", "*"),
 }
+_CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}
 _DASHES = ["-", "--", "-.", ":"]
 AXES = {
     "snr_db": "Input SNR (dB)",
@@ -213,27 +214,34 @@ def _tick(value: Any) -> str:
 
 def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **labels: Any) -> None:
     """A table as numbered tiles. With ``reach``, gains up to it are blue and losses red."""
-    import seaborn
-
-    scale = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
-    grid = grid.rename(index=_tick, columns=_tick)
-    text = {"annot": True, "fmt": "z.1f", "annot_kws": {"size": 7.5, "in_layout": False}}
-    ax.figure.set_visible(False)  # or seaborn draws the whole figure for each map
-    seaborn.heatmap(grid, ax=ax, cbar=bool(label), cbar_kws={"label": label}, **scale, **text)
-    ax.figure.set_visible(True)
-    ax.set(**labels)
-    ax.tick_params(rotation=0, labelsize=8)
-    ax.invert_yaxis()
+    scale: Any = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
+    values = grid.to_numpy(float)
+    tiles = ax.pcolormesh(values, **scale)
+    dark = tiles.to_rgba(values)[..., :3] @ [0.2, 0.7, 0.1] < 0.55
+    for row, column in np.argwhere(np.isfinite(values)):
+        look: Any = {"color": "w" if dark[row, column] else "k", "size": 8, "in_layout": False}
+        ax.text(column + 0.5, row + 0.45, f"{values[row, column]:z.1f}", **_CENTRED, **look)
+    for axis, keys in (ax.xaxis, grid.columns), (ax.yaxis, grid.index):
+        axis.set_ticks(np.arange(len(keys)) + 0.5, [*map(_tick, keys)], size=8)
+    if label:
+        ax.figure.colorbar(tiles, label=label)
+    ax.set(**{"xlabel": name(grid.columns.name), "ylabel": name(grid.index.name)} | labels)
     ax.grid(False)
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend below the panels, where it hides nothing."""
+    """One legend below the panels, where it hides nothing, in as many ``columns`` as fit."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)
+    for count in range(columns, 0, -1):
+        box = figure.legend(
+            [*entries.values()], [*entries], loc="outside lower center", ncols=count
+        )
+        if count == 1 or box.get_window_extent().width < 0.98 * figure.bbox.width:
+            return
+        box.remove()
 
 
 def decibels(power: Any) -> np.ndarray:

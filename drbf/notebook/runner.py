@@ -18,6 +18,7 @@ from drbf.notebook.atomic_writes import staged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 INJECTED = "# Changed by params.yaml or --set. These override the cell above."
+_WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
 #: A last cell, removed after the run, that lists the package's files which the kernel imported.
 _IMPORTED = """import sys
 print(*(m.__file__ for n, m in sys.modules.copy().items()
@@ -97,7 +98,7 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
 
 
 def _tidy(executed: Any) -> Any:
-    """Remove timings, paths and random ids, and join the pieces of each printed stream.
+    """Remove timings, paths, widgets and random ids, and join the pieces of each printed stream.
 
     The metadata keep the package's files that the run imported, for ``undeclared``.
     """
@@ -112,6 +113,7 @@ def _tidy(executed: Any) -> Any:
             cell.id = "injected-parameters"
             cell.source = "\n".join([INJECTED, *cell.source.splitlines()[1:]])
         outputs = cell.get("outputs", [])
+        outputs[:] = [output for output in outputs if _WIDGET not in output.get("data", {})]
         for n in range(len(outputs) - 1, 0, -1):
             if outputs[n].get("name", "later") == outputs[n - 1].get("name"):
                 outputs[n - 1].text += outputs.pop(n).text

@@ -1,0 +1,206 @@
+"""The explorer's controls and picture. Every number in it comes from the package's own methods."""
+
+from dataclasses import asdict, dataclass
+from io import BytesIO
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from drbf.methods import BEAMFORMERS, SPECTRA
+from drbf.notebook import plots
+from drbf.paper.spectra import Dyads
+from drbf.simulation.scenes import MODELS, Scene
+
+TRIALS = 40
+ANGLES = np.linspace(-90, 90, 901)
+NEAR = np.linspace(-1, 1, 201)  # degrees from the first interferer
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The state of the controls; by default, Fig. 4 at an SNR of 25 dB."""
+
+    method: str = "ipn-udl"
+    signal: float = -30
+    close: float = -22
+    far: float = 30
+    snr_db: float = 25
+    snapshots: int = 30
+    model: str = "authors"
+    error_std: float = 0.01
+    k_prime: int = 3
+    delta1: float = 10
+    delta2: float = 0.01
+    epsilon: float = 0.01
+
+    def scene(self) -> Scene:
+        """The scene that the controls describe."""
+        error = 0 if self.model == "none" else self.error_std
+        return Scene(angles=(self.signal, self.close, self.far), model=self.model, error_std=error)
+
+
+PRESETS = {
+    "Fig. 4's lead": Choice(),
+    "The 0.2° that undo it": Choice(close=-21.8),
+    "A close interferer, where δ₁ pays": Choice(close=-24, snr_db=0, delta1=1000),
+}
+
+
+class Result(NamedTuple):
+    """The first trial's ``spectra`` and ``weights``, and the mean SINR of all, by method."""
+
+    scene: Scene
+    spectra: dict[str, np.ndarray]
+    weights: dict[str, np.ndarray]
+    mean_db: dict[str, float]
+
+
+def evaluate(choice: Choice, seed: int = 0) -> Result:
+    """Run the chosen method, and plain IPN beside it. The loadings reach Algorithm 1 alone."""
+    scene = choice.scene()
+    batch = scene.draw([choice.snr_db], [choice.snapshots], range(TRIALS), seed)
+    first = scene.draw([choice.snr_db], [choice.snapshots], [0], seed)
+    gamma = {"sources": choice.k_prime, "delta1": choice.delta1, "delta2": choice.delta2}
+    options = gamma | {"epsilon": choice.epsilon} if choice.method == "ipn-udl" else {}
+    weights = {"optimal": batch.optimal()}
+    for method, own in {"ipn": {}, choice.method: options}.items():
+        weights[method] = BEAMFORMERS[method](batch.data, batch.manifold, **own)
+    a = Dyads(first.manifold.steering(ANGLES))
+    spectra = {"capon": SPECTRA["capon"](first.data, a)}
+    spectra["capon-udl"] = SPECTRA["capon-udl"](first.data, a, **gamma)
+    return Result(
+        scene,
+        {name: power[0, 0] for name, power in spectra.items()},
+        {name: w[0, 0] for name, w in weights.items()},
+        {name: float(batch.sinr_db(w).mean()) for name, w in weights.items()},
+    )
+
+
+def _frame(figure: Figure) -> None:
+    """The axes, which no control changes."""
+    margins = {"left": 0.07, "right": 0.99, "bottom": 0.3, "wspace": 0.32}
+    left, middle, right = figure.subplots(1, 3, width_ratios=[3, 3, 2], gridspec_kw=margins)
+    left.set(title="Spectrum", ylabel="Power (dB of the peak)", ylim=(-60, 3))
+    middle.set(title="Beam pattern", ylabel="Response (dB)", ylim=(-70, 25))
+    right.set(title="Its null", xlabel="From the interferer (°)", xlim=(-1, 1), ylim=(-70, -10))
+    for ax in left, middle:
+        ax.set(xlabel="Angle (°)", xlim=(-90, 90), xticks=range(-90, 91, 30))
+
+
+def _fill(figure: Figure, result: Result) -> list[Any]:
+    """Add the curves and legends, and return them."""
+    (left, middle, right), scene = figure.axes, result.scene
+    for name, power in result.spectra.items():
+        left.plot(ANGLES, plots.decibels(power / power.max()), **plots.style(name, marked=False))
+    for ax, angles, shift in (middle, ANGLES, 0), (right, NEAR, scene.angles[1]):
+        a = scene.array.steering(angles + shift)
+        for name, w in result.weights.items():
+            look = plots.style(name, marked=False)
+            look["label"] += f": SINR {result.mean_db[name]:z.1f} dB"
+            ax.plot(angles, plots.decibels(abs(a @ w.conj()) ** 2), **look)
+    legends = [ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2)) for ax in (left, middle)]
+    for ax, sources in (left, scene.angles), (middle, scene.angles), (right, [0]):
+        for angle in sources:
+            ax.axvline(angle, color="0.6", linewidth=0.8, zorder=0)
+    return [*left.lines, *middle.lines, *right.lines, *legends]
+
+
+def draw(result: Result, title: str) -> Figure:
+    """The explorer's picture as an ordinary figure."""
+    import matplotlib.pyplot as plt
+
+    figure = plt.figure(figsize=(8.4, 3.8), layout="none")
+    figure.suptitle(title, fontsize=10, fontweight="bold", parse_math=False)
+    _frame(figure)
+    _fill(figure, result)
+    return figure
+
+
+class Screen:
+    """The picture as PNG bytes. The axes are drawn once, which is most of the time saved."""
+
+    def __init__(self) -> None:
+        self.figure = Figure(figsize=(8.4, 3.8), dpi=100, layout="none")
+        self.canvas = FigureCanvasAgg(self.figure)
+        _frame(self.figure)
+        self.canvas.draw()
+        self.empty = self.canvas.copy_from_bbox(self.figure.bbox)
+
+    def png(self, result: Result) -> bytes:
+        """The axes with the curves of ``result``."""
+        self.canvas.restore_region(self.empty)
+        for part in _fill(self.figure, result):
+            self.figure.draw_artist(part)
+            part.remove()
+        picture = Image.fromarray(np.asarray(self.canvas.buffer_rgba()))
+        picture.save(buffer := BytesIO(), "png", compress_level=1)
+        return buffer.getvalue()
+
+
+def _inputs() -> dict[str, Any]:
+    """A widget for each field of ``Choice``."""
+
+    def number(label: str, low: float, high: float, step: float, digits: str = ".1f") -> Any:
+        kind = widgets.IntSlider if digits == "d" else widgets.FloatSlider
+        return kind(description=label, min=low, max=high, step=step, readout_format=digits)
+
+    def loading(label: str, top: int) -> Any:
+        sizes = [0, *(size * 10.0**power for power in range(-4, top) for size in (1, 3)), 10**top]
+        options = [(f"{size:g}", float(f"{size:g}")) for size in sizes]
+        return widgets.SelectionSlider(description=label, options=options)
+
+    def menu(label: str, keys: Any) -> Any:
+        return widgets.Dropdown(description=label, options=[(plots.name(k), k) for k in keys])
+
+    return {
+        "signal": number("Signal (°)", -80, 80, 0.1),
+        "close": number("Interferer (°)", -80, 80, 0.1),
+        "far": number("Another (°)", -80, 80, 0.1),
+        "snr_db": number("SNR (dB)", -20, 40, 1, ".0f"),
+        "snapshots": number("Snapshots", 11, 200, 1, "d"),
+        "error_std": number("Error size", 0, 0.2, 0.005, ".3f"),
+        "model": menu("Error kind", MODELS),
+        "method": menu("Method", BEAMFORMERS),
+        "k_prime": number("K′", 0, 9, 1, "d"),
+        "delta1": loading("δ₁", 5),
+        "delta2": loading("δ₂", 1),
+        "epsilon": loading("ε", 1),
+    }
+
+
+def controls(seed: int = 0) -> widgets.VBox:
+    """Buttons for the presets, a control for each setting, and the picture that follows them."""
+    inputs, screen, picture, note = _inputs(), Screen(), widgets.Image(), widgets.Label()
+    picture.layout.max_width, busy = "840px", False
+
+    def redraw(_: Any = None) -> None:
+        if busy:
+            return
+        try:
+            choice = Choice(**{name: widget.value for name, widget in inputs.items()})
+            picture.value, note.value = screen.png(evaluate(choice, seed)), ""
+        except ValueError as error:  # such as a singular covariance
+            note.value = f"The picture is of the last settings that worked: {error}"
+
+    def load(button: widgets.Button) -> None:
+        nonlocal busy
+        busy = True
+        for name, value in asdict(PRESETS[button.description]).items():
+            inputs[name].value = value
+        busy = False
+        redraw()
+
+    buttons = [widgets.Button(description=name, layout={"width": "auto"}) for name in PRESETS]
+    for button in buttons:
+        button.on_click(load)
+    for widget in inputs.values():
+        widget.observe(redraw, "value")
+    load(buttons[0])
+    rows = [
+        widgets.HBox([*row], layout={"flex_flow": "wrap"}) for row in (buttons, inputs.values())
+    ]
+    return widgets.VBox([*rows, picture, note])

@@ -1,0 +1,50 @@
+"""The explorer shows the numbers of `drbf.beamform`, and follows its controls."""
+
+from dataclasses import asdict, replace
+from io import BytesIO
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import drbf
+from drbf.notebook import explorer
+
+
+@pytest.mark.parametrize("method", ["ipn-udl", "capon", "worst-case"])
+def test_its_numbers_are_those_of_beamform(method):
+    settings = {"k_prime": 4, "delta1": 300, "delta2": 0.03, "epsilon": 0.003}
+    choice = explorer.Choice(method, -10, 1, 40, 12, 50, "none", **settings)
+    result, array = explorer.evaluate(choice, seed=3), drbf.ula(10)
+    scene = drbf.Scene(angles=(-10, 1, 40), model="none")
+    x = scene.draw([12], [50], range(explorer.TRIALS), 3).data.x[:, 0]
+    gamma = {"sources": 4, "delta1": 300, "delta2": 0.03}
+    options = gamma | {"epsilon": 0.003} if method == "ipn-udl" else {}
+    w = drbf.beamform(x, array, -10, method, **options).weights
+    np.testing.assert_allclose(result.weights[method], w[0], atol=1e-9)
+    out = abs(w.conj() @ array.steering([-10, 1, 40]).T) ** 2 * [1, 10, 10]
+    sinr = out[:, 0] / (out[:, 1:].sum(axis=1) + 10**-1.2 * np.vecdot(w, w).real)
+    assert result.mean_db[method] == pytest.approx(10 * np.log10(sinr).mean())
+    power = drbf.spectrum(x[0], array, explorer.ANGLES, "capon-udl", **gamma)
+    np.testing.assert_allclose(result.spectra["capon-udl"], power, rtol=1e-8)
+
+
+def pixels(png):
+    return np.asarray(Image.open(BytesIO(png)))
+
+
+def test_the_picture_follows_the_controls():
+    buttons, inputs, picture, note = explorer.controls().children
+    inputs = {widget.description: widget for widget in inputs.children}
+    assert len(inputs) == len(asdict(explorer.Choice()))
+
+    def shows(choice):
+        fresh = explorer.Screen().png(explorer.evaluate(choice))
+        return np.array_equal(pixels(picture.value), pixels(fresh))
+
+    for button, choice in zip(buttons.children, explorer.PRESETS.values(), strict=True):
+        button.click()
+        assert shows(choice)
+    inputs["δ₁"].value = 10
+    assert shows(replace(choice, delta1=10)) and not shows(choice)
+    assert not note.value

@@ -280,6 +280,7 @@ stages:
       - figures/ablation_leak.png: *kept
       - figures/ablation_leak.pdf: *kept
       - figures/ablation_leak.csv: *kept
+      - figures/ablation_grid_retuned.csv: *kept
 
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place

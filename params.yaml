@@ -131,6 +131,7 @@ ablation_grid:
   snr_range: [0, 40, 5]  # dB, for the width of a peak
   steps: [0.002, 0.005, 0.01, 0.02, 0.04]  # radians
   epsilons: [0, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02]  # for the leak
+  tuning_loadings: [0, 0.01, 0.1, 1]  # for δ₂ and ε, when they are tuned for any offset
   offsets: [0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875]  # of the close interferer, in steps
 
 ablation_scene:

@@ -76,11 +76,13 @@ def report_phrases():
     offsets = grid.query("varied == 'offset'").groupby("method").sinr_db.mean()
     anywhere, gains = close_gain("ablation_separation_offsets"), table("rule").groupby("method")
     rule, fixed = (gains.get_group(name).gain_db for name in ("The rule", "The paper's numbers"))
+    retuned = table("ablation_grid_retuned").set_index("method").sinr_db
     fine = grid.query("step == 0.002").set_index("method").sinr_db
     return [
         *headlines(),
         f"it gains {anywhere.min():.1f} to {anywhere.max():.1f} dB",
         f"δ₁ = 10 gains at most {close_gain('ablation_separation', 10).max():.1f} dB",
+        f"keep a lead of {retuned['Retuned'] - retuned['ipn']:.1f} dB",
         f"On {table('rule').scene.nunique()} scenes that did not choose it",
         f"gains {rule.mean():.1f} dB on plain IPN, and loses {-rule.min():.1f} dB at the worst",
         f"numbers lose {-fixed.mean():.1f} dB, and {-fixed.min():.1f} dB at the worst",

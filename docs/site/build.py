@@ -33,9 +33,9 @@ def fold(cell: nbformat.NotebookNode) -> None:
         tags.append("hide-input")
         what = "settings" if settings else "imports"
         own.update(code_prompt_show=f"Show the {what}", code_prompt_hide=f"Hide the {what}")
-    pictures = [out for out in cell.outputs if "image/png" in out.get("data", {})]
-    if pictures:
-        own["image"] = {"alt": " ".join(out.metadata["image/png"]["alt"] for out in pictures)}
+    pictures = [out.get("metadata", {}).get("image/png", {}) for out in cell.outputs]
+    if words := " ".join(picture["alt"] for picture in pictures if "alt" in picture):
+        own["image"] = {"alt": words}
 
 
 def stage(source: Path) -> None:

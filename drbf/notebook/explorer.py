@@ -82,7 +82,7 @@ def evaluate(choice: Choice, seed: int = 0) -> Result:
 
 def _frame(figure: Figure) -> None:
     """The axes, which no control changes."""
-    margins = {"left": 0.07, "right": 0.99, "bottom": 0.3, "wspace": 0.32}
+    margins = {"left": 0.07, "right": 0.98, "bottom": 0.3, "wspace": 0.32}
     left, middle, right = figure.subplots(1, 3, width_ratios=[3, 3, 2], gridspec_kw=margins)
     left.set(title="Spectrum", ylabel="Power (dB of the peak)", ylim=(-60, 3))
     middle.set(title="Beam pattern", ylabel="Response (dB)", ylim=(-70, 25))
@@ -158,8 +158,8 @@ def _inputs() -> dict[str, Any]:
 
     return {
         "signal": number("Signal (°)", -80, 80, 0.1),
-        "close": number("Interferer (°)", -80, 80, 0.1),
-        "far": number("Another (°)", -80, 80, 0.1),
+        "close": number("Close (°)", -80, 80, 0.1),
+        "far": number("Far (°)", -80, 80, 0.1),
         "snr_db": number("SNR (dB)", -20, 40, 1, ".0f"),
         "snapshots": number("Snapshots", 11, 200, 1, "d"),
         "error_std": number("Error size", 0, 0.2, 0.005, ".3f"),

@@ -35,7 +35,7 @@ _STYLES = {
     "lcmv": ("LCMV", "#AA4499", "-", "1"),
     "taper": ("Taper", "#DDAA33", "--", "2"),
     "bayesian-doa": ("Bayesian direction", "#BB5566", "-.", "3"),
-    "pattern-control": ("Pattern control", "#004488", ":", "4"),
+    "pattern-control": ("Pattern control", "#882222", ":", "4"),
     "robust-capon": ("Robust Capon", "#CC6677", "-", "8"),
     "probabilistic": ("Probabilistic", "#997700", "-.", "H"),
     "norm-constrained": ("Norm-constrained", "#225522", "-", "|"),

@@ -37,17 +37,32 @@ MOVED = {
     "spectra": ["paper.spectra"],
     "stats": ["simulation.statistics"],
     "steering": ["paper.worst_case", "rivals.steering_estimates"],
-    "textfiles": ["recordings.text_tables"],
-    "waveforms": ["recordings.sound", "recordings.sigmf_files"],
+    "textfiles": ["recordings.text_tables", "recordings.column_names"],
+    "waveforms": ["recordings.narrowband", "recordings.streams"],
 }
 #: Classes whose released constructors take errors, as only those of ``batching`` now do.
 RENAMED = {("inputs", "Manifold"): "BatchManifold", ("spectra", "Dyads"): "SharedDyads"}
+
+
+def _read_wav(path: Any, sensors: int | None, frequency: float | None, length: int | None) -> Any:
+    load = import_module("drbf.recordings").load
+    return load(path, sensors, frequency=frequency, frame_length=length)
+
+
+def _read_sigmf(path: Any, sensors: int | None) -> Any:
+    return import_module("drbf.recordings").load(path, sensors)
+
+
+#: Functions whose work ``load`` now does for every format.
+MERGED = {("waveforms", "read_wav"): _read_wav, ("waveforms", "read_sigmf"): _read_sigmf}
 
 
 def moved_from(old: str) -> Callable[[str], Any]:
     """The ``__getattr__`` of the released module ``drbf.<old>``."""
 
     def look_up(name: str) -> Any:
+        if (old, name) in MERGED:
+            return MERGED[old, name]
         if (old, name) in RENAMED:
             return getattr(import_module("drbf.batching"), RENAMED[old, name])
         for new in [] if name.startswith("_") else MOVED[old]:

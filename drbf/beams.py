@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drbf import checks
+from drbf import checks, screening
 from drbf.batching import BatchManifold, SharedDyads
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
-from drbf.paper.arrays import Array, check_array
+from drbf.paper.arrays import CONVENTIONS, Array, check_array
 from drbf.paper.inputs import Data
 from drbf.paper.signal_model import output
-from drbf.screening import channels, check_loadings, usable_channels
 
 
 class _Pair(NamedTuple):
@@ -53,9 +52,73 @@ def _data(x: ArrayLike, array: Array) -> Data:
         power = np.linalg.trace(data.covariance).real
     if not ((power > 1e-120) & (power < 1e120)).all():
         raise ValueError("the samples' size must lie between 1e-60 and 1e60; rescale them")
-    if shape[-1] == shape[-2] and x.imag.any() and checks.is_hermitian(x):
-        warnings.warn("x is Hermitian: pass the snapshots, not their covariance", stacklevel=4)
+    screening.check_not_covariance(x)
     return data
+
+
+def first_angle(array: Array, look: float) -> float:
+    """Where the directions of a listing and a plot start, so that none breaks near ``look``.
+
+    A compass runs from 0 to 360. Azimuths do if ``look`` is over 90, and else from −180 to 180.
+    """
+    from_zero = array.angles == "compass" or (array.angles == "azimuth" and look > 90)
+    return 0 if from_zero else -array.span
+
+
+def _checked(name: str, angles: Any, array: Array) -> np.ndarray:
+    most = array.span if array.angles == "broadside" else 360
+    return checks.number(name, angles, -most, most)
+
+
+class _Frame:
+    """An array as the methods see it: its angles count from broadside, and ``look`` is in front.
+
+    Sensors on a line, whichever way it runs, come to lie along x. Methods then search only the
+    side of ``look``, as the other side is its mirror image.
+    """
+
+    def __init__(self, array: Array, look: float) -> None:
+        self.given, self.array, self._first = array, array, first_angle(array, look)
+        self._zero, self._sense = CONVENTIONS[array.angles]
+        self.look = look
+        if array.angles == "broadside" and abs(look) <= array.span:
+            return
+        theta = self._zero + self._sense * (look + 1e-6 * np.sign(90 - look))  # off a line's end
+        xy = array.coordinates[:, :2] @ [1, 1j]
+        along = np.angle(((xy - xy.mean()) ** 2).sum(), deg=True) / 2  # the longest axis
+        lying = xy * np.exp(-1j * np.radians(along))
+        is_line = np.ptp(lying.imag) < min(0.005 * np.ptp(lying.real), 0.02)  # to a few digits
+        step, start = (180, -along) if is_line else (90, 0)
+        turn = start + step * round((theta - start) / step)
+        xy = xy * np.exp(1j * np.radians(turn))
+        y = np.full(len(xy), xy.imag.mean()) if is_line else xy.imag
+        self.array = Array(np.c_[xy.real, y, array.coordinates[:, 2]], elevation=array.elevation)
+        self._zero -= turn
+        self.look = float(self._inward(look))
+
+    def _inward(self, angles: ArrayLike) -> np.ndarray:
+        """The methods' angles for a user's. Those behind a line become their mirror images."""
+        theta = np.radians(self._zero + self._sense * np.asarray(angles))
+        front = np.cos(theta) if self.array.span == 180 else abs(np.cos(theta))
+        return np.degrees(np.arctan2(np.sin(theta), front))
+
+    def outward(self, theta: np.ndarray) -> np.ndarray:
+        """The user's angles for the methods'."""
+        if self.array is self.given:
+            return theta
+        first = self._first + (0.05 if self._first else -0.05)  # so none prints as -180.0 or 360.0
+        return (self._sense * (theta - self._zero) - first) % 360 + first
+
+    def sectors(self, sectors: Any) -> Any:
+        """A user's pairs [low, high] as the methods' own, cut where those wrap round or fold."""
+        if self.array is self.given or not np.size(sectors):
+            return sectors
+        edges = _checked("prior_sectors", sectors, self.given)
+        if edges.shape[1:] != (2,) or (edges[:, 0] > edges[:, 1]).any():
+            raise ValueError(f"prior_sectors must be pairs of angles [low, high], not {sectors}")
+        # They are sampled every 0.1°, so each sample can be a sector of its own.
+        angles = np.concatenate([np.arange(low, high + 1e-9, 0.1) for low, high in edges])
+        return self._inward(np.c_[angles, angles])
 
 
 class Recording:
@@ -64,15 +127,26 @@ class Recording:
     def __init__(self, x: ArrayLike, array: Array) -> None:
         self.data, self.array = _data(x, array), array
         self._batch = self.data.x.shape[:-2]
-        x, r = self.data.x, self.data.covariance
+        x, r, plain = self.data.x, self.data.covariance, _Frame(array, 0).array
         items = [Data(x[i], covariance=r[i]) for i in np.ndindex(self._batch)]
-        masks = [usable_channels(item, array) for item in items]
+        masks = [screening.usable_channels(item, plain) for item in items]
         self._whole = np.all(masks)
         #: The data, array and mask of usable channels: one for the batch, or one for each item.
         self._parts = [(self.data, array, masks[0])]
         if not self._whole:
-            pairs = zip(items, masks, strict=True)
-            self._parts = [(channels(item, keep), array.subset(keep), keep) for item, keep in pairs]
+            self._parts = [
+                (screening.channels(item, keep), array.subset(keep), keep)
+                for item, keep in zip(items, masks, strict=True)
+            ]
+        self._listed: dict[float, Sources] = {}
+
+    def _frame(self, array: Array, look: float) -> _Frame:
+        if np.isclose(abs(array.elevation), 90):
+            raise ValueError(
+                f"at an elevation of {array.elevation:g}°, all angles are one direction; turn the "
+                "coordinates so that the source lies near the plane of x and y"
+            )
+        return _Frame(array, checks.scalar("look", _checked("look", look, self.array)))
 
     def _each(self, job: Callable[..., tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
         """The arrays from ``job(data, array, mask)``, in the shape of the batch."""
@@ -88,48 +162,98 @@ class Recording:
         prior = prior if prior is None else checks.hermitian("prior", prior, self.array.sensors)
 
         def job(data: Data, array: Array, keep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            frame, batch = self._frame(array, look), data.x.shape[:-2]
             kept = {} if prior is None else {"prior": prior[..., keep, :][..., keep]}
-            manifold, batch = BatchManifold(array, look, sector), data.x.shape[:-2]
+            if "prior_sectors" in options:
+                kept["prior_sectors"] = frame.sectors(options["prior_sectors"])
+            manifold = BatchManifold(frame.array, frame.look, sector)
             w, reports = np.zeros(batch + keep.shape, complex), np.full(batch, None)
             if method == "auto":
                 from drbf.auto import explain
 
+                screening.check_search(frame.array)
                 w[..., keep], reports = explain(data, manifold)
             else:
                 w[..., keep] = function(data, manifold, **kept)
-            check_loadings(data, method, function.keywords)
+            screening.check_loadings(data, method, function.keywords)
             return w, reports
 
         w, reports = self._each(job)
         for fallback in {report.fallback for report in reports.flat if report and report.fallback}:
             warnings.warn(f"auto fell back: {fallback}", stacklevel=3)
+        if method != "bartlett":
+            screening.check_snapshots(self.data.x.shape[-1], self.array.sensors, 3)
+        if not self._batch and self._may_null_signal(look, sector, w, method == "auto"):
+            self.check_pointing(look, sector, w)
         beam = Beam(w, output(w, self.data.x))
         beam.report = reports[()] if method == "auto" else None
         return beam
 
+    def _may_null_signal(self, look: float, sector: float, w: np.ndarray, any_count: bool) -> bool:
+        """Whether ``check_pointing`` is worth its search: for a lone source, or ``any_count``."""
+        [(data, array, keep)] = self._parts
+        frame, values = self._frame(array, look), data.eigen.values
+        if not (any_count or values[0] > 30 * values[1]) or not screening.can_search(frame.array):
+            return False
+        manifold = BatchManifold(frame.array, frame.look, sector)
+        angle = screening.loses_strongest(data, manifold, w[keep])
+        return angle is not None and (any_count or screening.off_sector(manifold, angle) > 0)
+
+    def check_pointing(self, look: float, sector: float, w: np.ndarray) -> None:
+        """Warn if ``w`` nulls the strongest source near the sector, which holds no other."""
+        data, frame, keep, (angles, powers, _) = self._survey(look)
+        manifold, w = BatchManifold(frame.array, frame.look, sector), w[keep]
+        off = screening.off_sector(manifold, angles)
+        if not off.size or off[0] > screening.margin(frame.array) or (off[1:] <= 0).any():
+            return
+        response = abs(np.vdot(w, frame.array.steering(angles[0]))) ** 2
+        if min(response, np.vdot(w, data.covariance @ w).real / powers[0]) < 0.25:
+            which, where = (
+                "only" if off.size == 1 else "strongest",
+                "outside" if off[0] > 0 else "in",
+            )
+            advice = "widen the sector" if off[0] > 0 else "use a more robust method"
+            warnings.warn(
+                f"the {which} source, at {frame.outward(angles)[0]:z.1f}°, lies {where} the sector "
+                f"of {look:g}° ± {sector / 2:g}° and is nulled; if it is the signal, look there or "
+                f"{advice}",
+                stacklevel=4,
+            )
+
     def spectrum(self, angles: ArrayLike, method: str, **options: Any) -> np.ndarray:
         """See ``drbf.spectrum``."""
         function = resolve(SPECTRA, method, options)
-        theta = checks.number("angles", angles, -self.array.span, self.array.span)
+        theta = _checked("angles", angles, self.array)
         if not theta.size:
             raise ValueError("angles is empty")
 
         def job(data: Data, array: Array, _: np.ndarray) -> tuple[np.ndarray]:
             power = function(data, SharedDyads(array.steering(theta.ravel())))
-            check_loadings(data, method, function.keywords)
+            screening.check_loadings(data, method, function.keywords)
             return (power.reshape(power.shape[:-1] + theta.shape),)
 
         return self._each(job)[0]
 
-    def find_sources(self, look: float = 0) -> Sources:
-        """See ``drbf.find_sources``."""
+    def _survey(self, look: float) -> tuple[Data, _Frame, np.ndarray, Sources]:
+        """The usable data, their frame and mask, and the sources in the frame's angles."""
         from drbf.auto import list_sources
 
         if self._batch:
             shape = f"({self.array.sensors}, snapshots), not {self.data.x.shape}"
             raise ValueError(f"give one recording, {shape}")
-        [(data, array, _)] = self._parts
-        return Sources(*list_sources(data, BatchManifold(array, look)))
+        [(data, array, keep)] = self._parts
+        frame = self._frame(array, look)
+        screening.check_search(frame.array)
+        if (key := float(look)) not in self._listed:
+            self._listed[key] = Sources(*list_sources(data, BatchManifold(frame.array, frame.look)))
+        return data, frame, keep, self._listed[key]
+
+    def find_sources(self, look: float = 0) -> Sources:
+        """See ``drbf.find_sources``."""
+        data, frame, keep, found = self._survey(look)
+        least = min(max(keep.sum() // 2, len(found.angles)) + 1, keep.sum())
+        screening.check_snapshots(data.x.shape[-1], self.array.sensors, max(least, 4))
+        return found._replace(angles=frame.outward(found.angles))
 
 
 def beamform(
@@ -143,9 +267,9 @@ def beamform(
 ) -> Beam:
     """Point ``array`` at ``look`` degrees, adapting to the snapshots ``(..., sensors, snapshots)``.
 
-    The signal lies within the ``sector`` degrees centred on ``look``. The default method, ``auto``,
-    is this project's addition; the paper's own is ``ipn-udl``. A dead or duplicated channel gets a
-    warning and the weight 0.
+    The signal lies within the ``sector`` degrees centred on ``look``, as ``array`` counts angles.
+    The default method, ``auto``, is this project's addition; the paper's own is ``ipn-udl``. A dead
+    or duplicated channel gets a warning and the weight 0.
 
     >>> from drbf import Scene, ula
     >>> beam = beamform(Scene().simulate(snr_db=20, snapshots=30), ula(10), look=-30)

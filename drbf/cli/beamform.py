@@ -1,7 +1,6 @@
 """``drbf beamform``: list the sources in a recording, and point a beam at one of them."""
 
 import argparse
-import warnings
 from pathlib import Path
 
 from drbf.beams import Recording
@@ -9,16 +8,19 @@ from drbf.methods import BEAMFORMERS, resolve
 from drbf.notebook import settings
 from drbf.notebook.atomic_writes import refuse_existing
 from drbf.notebook.recording_report import OUTPUTS, listing, write
-from drbf.paper.arrays import ula
-from drbf.recordings import load, load_positions
-from drbf.recordings.array_geometry import geometry
+from drbf.paper.arrays import CONVENTIONS
+from drbf.recordings.array_geometry import geometry, load_on_array
+from drbf.recordings.loading import title_of
+from drbf.recordings.options import IQ_LAYOUTS
+
+_READING = ("variable", "sensor_axis", "iq", "frame_length", "channels", "start", "stop", "rate")
 
 
 def arguments(beam: argparse.ArgumentParser) -> None:
     """Declare the command's flags."""
     add = beam.add_argument
-    add("file", type=Path, help=".npy, .npz, .mat, .wav, SigMF or a text table")
-    add("--look", type=float, required=True, help="the signal's direction, degrees from broadside")
+    add("file", nargs="+", help="NumPy, MATLAB, HDF5, SigMF, sound or text; or one for each sensor")
+    add("--look", type=float, required=True, help="the signal's direction in degrees; see --angles")
     add("--out", type=Path, required=True, help=f"the folder for {', '.join(OUTPUTS)}")
     add("--force", action="store_true", help="overwrite those files")
     add("--method", default="auto", help=f"{', '.join(BEAMFORMERS)}; auto is not the paper's")
@@ -26,17 +28,28 @@ def arguments(beam: argparse.ArgumentParser) -> None:
     add("--sector", type=float, default=10, help="degrees around --look for the signal (10)")
     group = beam.add_argument_group("geometry")
     add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
-    add("--sensors", type=int, help="how many; WAV, SigMF and --positions give it")
+    add("--sensors", type=int, help="how many; sound, SigMF and --positions give it")
     either("--spacing", type=float, help="of a uniform line, in wavelengths (0.5)")
-    either("--positions", type=Path, help="a file of positions, on a line or in a plane")
+    either("--positions", type=Path, help="a file of positions: x, or x,y, or x,y,z")
     add("--speed", type=float, help="of the wave, in m/s; lengths are then in metres")
-    add("--frequency", type=float, help="in Hz, for --speed and for a WAV file")
+    add("--frequency", type=float, help="in Hz, for --speed and for a waveform")
     add("--flip", action="store_true", help="the data have phase exp(+j 2 pi p sin(angle))")
+    add(
+        "--angles",
+        choices=CONVENTIONS,
+        default="broadside",
+        help="the paper's (default); azimuth from +x towards +y; compass from +y towards +x",
+    )
+    add("--elevation", type=float, default=0, help="of the sources above the x-y plane, in degrees")
     add = beam.add_argument_group("reading").add_argument
-    add("--variable", help="the array to take from a .npz or .mat file")
+    add("--channels", help="which to take, in this order and from 0, as in 1-4 or 3,0-2")
+    add("--start", type=float, help="of the part to take, in seconds")
+    add("--stop", type=float, help="of that part, in seconds")
+    add("--rate", type=float, help="samples a second of a real waveform that is no sound file")
+    add("--variable", help="the array to take from a .npz, .mat or HDF5 file, as in run.rx")
     add("--sensor-axis", type=int, choices=[0, 1], help="0 if rows are sensors, 1 if columns are")
-    add("--iq", choices=["pairs", "blocks", "none"], help="how real numbers make up samples")
-    add("--frame-length", type=int, help="samples of a WAV file in each snapshot")
+    add("--iq", choices=IQ_LAYOUTS, help="how real numbers make up samples")
+    add("--frame-length", type=int, help="samples of a waveform in each snapshot")
 
 
 def command(args: argparse.Namespace) -> None:
@@ -45,27 +58,25 @@ def command(args: argparse.Namespace) -> None:
     resolve(BEAMFORMERS, args.method, options)
     if not args.force:
         refuse_existing(args.out, OUTPUTS, "pass --force to overwrite it")
-    positions = load_positions(args.positions) if args.positions else None
-    sensors = args.sensors if positions is None else len(positions)
-    if args.sensors not in (None, sensors):
-        raise ValueError(f"{args.positions} has {sensors} positions, not {args.sensors}")
-    if args.speed is not None and positions is None and args.spacing is None:
+    if args.speed is not None and args.positions is None and args.spacing is None:
         raise ValueError("--speed needs --spacing or --positions, in metres")
-    reading = ("variable", "sensor_axis", "iq", "frequency", "frame_length")
-    x = load(args.file, sensors, **{name: getattr(args, name) for name in reading})
-    if not x.imag.any():
-        warnings.warn(
-            "the samples are real, so each source shows with its mirror image", stacklevel=1
-        )
-    if positions is None:
-        positions = ula(len(x), 0.5 if args.spacing is None else args.spacing).positions
-    array = geometry(positions, args.frequency, args.speed, args.flip)
+    x, places = load_on_array(
+        args.file,
+        args.sensors,
+        args.positions or (0.5 if args.spacing is None else args.spacing),
+        metres=args.speed is not None,
+        frequency=args.frequency,
+        **{name: getattr(args, name) for name in _READING},
+    )
+    pointing = {"angles": args.angles, "elevation": args.elevation}
+    array = geometry(places, args.frequency, args.speed, args.flip, **pointing)
     recording = Recording(x, array)
-    beam = recording.beamform(args.look, args.method, sector=args.sector, **options)
     found = recording.find_sources(args.look)
-    write(args.out, args.file.name, recording, array, args.look, args.method, beam, found)
+    beam = recording.beamform(args.look, args.method, sector=args.sector, **options)
+    recording.check_pointing(args.look, args.sector, beam.weights)
+    write(args.out, title_of(args.file), recording, array, args.look, args.method, beam, found)
     print(f"{len(x)} sensors across {array.aperture:.3g} wavelengths, {x.shape[1]} snapshots")
-    print(listing(found))
+    print(listing(found, args.angles))
     if beam.report:
         print(beam.report)
     origin = " (this project's, not the paper's)" * (args.method == "auto")

@@ -8,16 +8,18 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from drbf.beams import Beam, Recording, Sources
+from drbf.beams import Beam, Recording, Sources, first_angle
 from drbf.notebook import plots
 from drbf.notebook.atomic_writes import staged
 from drbf.paper.arrays import Array, all_angles, search_step
 
 OUTPUTS = ("weights.npy", "output.npy", "beam.png")
+AXES = {"broadside": "Angle (°)", "azimuth": "Azimuth (°)", "compass": "Compass bearing (°)"}
+_HEADINGS = {"broadside": "direction", "azimuth": "azimuth", "compass": "bearing"}
 
 
-def listing(found: Sources) -> str:
-    """The sources as a table for people.
+def listing(found: Sources, angles: str = "broadside") -> str:
+    """The sources as a table for people. ``angles`` is the convention of their array.
 
     >>> print(listing(Sources(np.array([-30.0]), np.array([10.0]), 0.1)))
     1 source found; noise power -10.0 dB
@@ -26,7 +28,7 @@ def listing(found: Sources) -> str:
     """
     count, noise = len(found.angles), 10 * np.log10(found.noise)
     lines = [f"{count} source{'s' * (count != 1)} found; noise power {noise:z.1f} dB"]
-    lines += ["  direction      power   above noise"] * (count > 0)
+    lines += [f"{_HEADINGS[angles]:>11}      power   above noise"] * (count > 0)
     for angle, power in zip(found.angles, 10 * np.log10(found.powers), strict=True):
         lines.append(f"{angle:z10.1f}° {power:z7.1f} dB {power - noise:z10.1f} dB")
     return "\n".join(lines)
@@ -48,17 +50,25 @@ def overview(
     )
     left.set(xlabel="Number", ylabel="Power (dB)", title="Eigenvalues", xlim=(0, len(values) + 1))
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
-    angles = np.union1d(all_angles(array, search_step(array) / 2), found.angles)
+    first = first_angle(array, look)
+    grid = all_angles(array, min(search_step(array) / 2, 0.002)) + (array.span + first)
+    angles = np.union1d(grid, found.angles)
+    blocks = np.array_split(angles, 1 + len(angles) * array.sensors // 2**21)  # to bound the memory
     load = max(found.noise, 1e-8 * values[0])  # lets Capon work on a singular covariance
     for method, options in ("bartlett", {}), ("capon-dl", {"epsilon": load}):
-        power = recording.spectrum(angles, method, **options)
+        power = np.concatenate([recording.spectrum(b, method, **options) for b in blocks])
         middle.plot(angles, plots.decibels(power), **plots.style(method, marked=False))
     middle.set(ylabel="Power (dB)", title="Spectrum")
-    plots.beam_patterns(right, array, weights)
-    right.plot(look, 0, "kv", label="Look direction")
-    right.set_title("Beam pattern")
+    for method, w in weights.items():
+        response = np.concatenate([abs(array.steering(b) @ w.conj()) ** 2 for b in blocks])
+        right.plot(angles, plots.decibels(response), **plots.style(method, marked=False))
+    shown = look if first <= look <= first + 360 else (look - first) % 360 + first
+    right.plot(shown, 0, "kv", label="Look direction")
+    right.set(ylabel="Response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5))
+    raised = f" at {array.elevation:g}° elevation" * bool(array.elevation)
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")
+        ax.set(xlabel=AXES[array.angles] + raised, xticks=np.linspace(grid[0], grid[-1], 5))
     plots.legend(figure, 6)
     return figure
 

@@ -5,50 +5,78 @@ from numpy.typing import ArrayLike
 
 from drbf import checks
 
+MAX_APERTURE = 4096  # wavelengths
+#: Each way to count directions, as (θ₀, s): its angle φ is θ = θ₀ + s φ from broadside.
+CONVENTIONS = {"broadside": (0, 1), "azimuth": (-90, -1), "compass": (-180, 1)}
+CHECK_UNITS = "check the units: were metres taken for wavelengths, or millimetres for metres?"
+
 
 class Array:
-    """Sensors at ``positions``, in wavelengths: ``(N,)`` on a line or ``(N, 2)`` in a plane.
+    """Sensors at ``positions`` in wavelengths: ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``.
 
-    In a plane, a row is (p, q): p runs along the line and q points to broadside. A plane wave from
-    θ reaches that sensor with phase exp(−j 2π (p sin θ + q cos θ)).
+    The paper's ``angles`` count from broadside: a plane wave at θ reaches the sensor at (x, y) with
+    phase exp(−j 2π (x sin θ + y cos θ)). As a lag, that is a wave that *travels* towards +y at 0°.
 
     >>> Array([0, 0.5, 1]).steering(30).round(3) + 0
     array([ 1.+0.j,  0.-1.j, -1.+0.j])
+
+    The other two say where a wave comes *from*: "azimuth" turns from +x towards +y, and "compass"
+    from +y (north) towards +x (east). The sensor nearer to the source leads in phase.
+
+    >>> Array([0, 0.25], angles="azimuth").steering(0).round(3) + 0
+    array([1.+0.j, 0.+1.j])
+
+    All sources lie ``elevation`` degrees above the plane of x and y, towards +z.
     """
 
-    def __init__(self, positions: ArrayLike) -> None:
+    def __init__(
+        self, positions: ArrayLike, *, angles: str = "broadside", elevation: float = 0
+    ) -> None:
         p = checks.number("positions", positions)
-        if p.ndim not in (1, 2) or p.shape[1:] not in ((), (2,)):
-            raise ValueError(f"positions must have shape (N,) or (N, 2), not {p.shape}")
+        if p.ndim not in (1, 2) or p.shape[1:] not in ((), (2,), (3,)):
+            raise ValueError(f"positions must have shape (N,), (N, 2) or (N, 3), not {p.shape}")
         self.sensors = checks.integer("the number of sensors", len(p), 2, checks.MAX_SENSORS)
+        self.angles = checks.choice("angles", angles, CONVENTIONS)
+        self.elevation = checks.scalar("elevation", elevation, -90, 90)
         p.flags.writeable = False
         self.positions = p
-        #: ``(N, 3)``: along the line, towards broadside, and upwards.
+        #: ``(N, 3)``: x along the line, y across it, and z upwards.
         self.coordinates = np.zeros((len(p), 3))
-        self.coordinates[:, : p.ndim] = p.reshape(len(p), -1)
+        self.coordinates[:, : p[0].size] = p.reshape(len(p), -1)
         extent = np.ptp(self.coordinates, axis=0)
         #: The diagonal of the box around the sensors, in wavelengths.
         self.aperture = float(np.linalg.norm(extent))
-        #: Directions run from −span to span degrees: a line cannot tell front from back.
-        self.span = 180.0 if extent[1] else 90.0
-        if not 0 < self.aperture <= 4096:
+        if not 0 < self.aperture <= MAX_APERTURE:
             raise ValueError(
-                f"positions must span more than 0 and at most 4096 wavelengths, "
-                f"not {self.aperture:g}"
+                f"positions must span more than 0 and at most {MAX_APERTURE} wavelengths, "
+                f"not {self.aperture:g}" + f"; {CHECK_UNITS}" * (self.aperture > 0)
             )
+        in_x, in_y, _ = extent > 1e-7 * self.aperture  # less than this is rounding
+        if not (in_x or in_y):
+            raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
+        #: Directions run from −span to span degrees: a line cannot tell front from back.
+        self.span = 180.0 if in_y or angles != "broadside" else 90.0
 
     def __repr__(self) -> str:
-        return f"Array({self.positions.tolist()})"
+        angles = f", angles={self.angles!r}" * (self.angles != "broadside")
+        elevation = f", elevation={self.elevation:g}" * bool(self.elevation)
+        return f"Array({self.positions.tolist()}{angles}{elevation})"
 
     def steering(self, angles: ArrayLike) -> np.ndarray:
-        """Steering vectors ``(..., sensors)`` for ``angles`` ``(...)``, degrees from broadside."""
-        theta = np.radians(checks.number("angles", angles))[..., None]
-        p, q, _ = self.coordinates.T
-        return np.exp(-2j * np.pi * (p * np.sin(theta) + q * np.cos(theta)))
+        """Steering vectors ``(..., sensors)`` for ``angles`` ``(...)``, in the array's degrees."""
+        zero, sense = CONVENTIONS[self.angles]
+        theta = np.radians(zero + sense * checks.number("angles", angles))[..., None]
+        up = np.radians(self.elevation)
+        x, y, z = self.coordinates.T * [[np.cos(up)], [np.cos(up)], [np.sin(up)]]
+        return np.exp(-2j * np.pi * (x * np.sin(theta) + y * np.cos(theta) - z))
+
+    def moved(self, positions: ArrayLike) -> "Array":
+        """An array at other ``positions`` that counts directions as this one does."""
+        return Array(positions, angles=self.angles, elevation=self.elevation)
 
     def subset(self, keep: np.ndarray) -> "Array":
         """The array of the sensors in the mask ``keep``."""
-        return Array(self.positions[keep])
+        return self.moved(self.positions[keep])
 
 
 def check_array(array: object) -> None:
@@ -81,10 +109,14 @@ def aliases(array: Array, angles: np.ndarray, look: float, sector: float) -> np.
     A mere neighbour of the sector is not among them, because its best match is the sector's edge.
     """
     inside = sector_angles(array, look, sector)
-    match = abs(array.steering(angles).conj() @ array.steering(inside).T) / array.sensors
-    at_edge = np.isclose(abs(inside[match.argmax(axis=-1)] - look), sector / 2)
-    endfire = abs(inside[match.argmax(axis=-1)]) == array.span
-    return (match.max(axis=-1) > 0.99) & (~at_edge | endfire)
+    a_inside, found = array.steering(inside).T, []
+    blocks = 1 + len(angles) * max(len(inside), array.sensors) // 2**20  # to bound the memory
+    for block in np.array_split(angles, blocks):
+        match = abs(array.steering(block).conj() @ a_inside) / array.sensors
+        best = inside[match.argmax(axis=-1)]
+        at_edge = np.isclose(abs(best - look), sector / 2) & ~np.isclose(abs(best), array.span)
+        found.append((match.max(axis=-1) > 0.99) & ~at_edge)
+    return np.concatenate(found)
 
 
 def interference_angles(array: Array, look: float, sector: float, step: float) -> np.ndarray:
@@ -101,7 +133,10 @@ def interference_angles(array: Array, look: float, sector: float, step: float) -
     angles = np.concatenate([np.arange(start, stop + 1e-9, step) for start, stop in pieces])
     angles = angles[~aliases(array, angles, look, sector)]
     if not angles.size:
-        raise ValueError(f"a sector of {sector:g}° and its aliases leave no room for interferers")
+        raise ValueError(
+            f"a sector of {sector:g}° and its aliases leave no room for interferers on an aperture "
+            f"of {array.aperture:.4g} wavelengths; narrow it, or {CHECK_UNITS}"
+        )
     return angles
 
 

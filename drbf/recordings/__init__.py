@@ -1,5 +1,10 @@
-"""Users' files to snapshots and sensor positions."""
+"""Users' files to snapshots and sensor positions.
 
-from drbf.recordings.loading import load, load_positions
+Each format's reader gives a ``Stream`` of channels. ``load`` joins the streams, cuts out the part
+that was asked for, and turns a waveform into snapshots.
+"""
+
+from drbf.recordings.loading import load
+from drbf.recordings.positions import load_positions
 
 __all__ = ["load", "load_positions"]

@@ -7,7 +7,7 @@ import soundfile
 
 from drbf import checks
 from drbf.recordings import load
-from drbf.recordings import sound as sound_files
+from drbf.recordings import narrowband as sound_files
 
 RATE, TONE = 8000, 1234.5
 DELAYS = np.array([0, 1e-4, 3.3e-4])

@@ -1,0 +1,118 @@
+"""What the names in a file of positions mean, and in which unit."""
+
+import re
+
+import numpy as np
+
+METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048, "in": 0.0254}
+_UNITS = {
+    "mm": "mm|millimet.*",
+    "cm": "cm|centimet.*",
+    "m": "m|met(er|re)s?",
+    "km": "km|kilomet.*",
+    "ft": "ft|feet",
+    "in": "in|inch|inches",
+    "degrees": "°|deg|degrees?|rad|radians?",
+    "wavelengths": "λ|lambda|wl|wavelengths?",
+}
+#: A name has the first of these meanings that one of its words has.
+_MEANINGS = {
+    "x": "x|x(pos|coord|loc).*|(pos|coord|loc)[a-z]*x",
+    "y": "y|y(pos|coord|loc).*|(pos|coord|loc)[a-z]*y",
+    "z": "z|z(pos|coord|loc).*|(pos|coord|loc)[a-z]*z",
+    "geographic": "lat|latitude|lon|long|lng|longitude|stla|stlo|breite",
+    "east": "east|easting|e|dx|deast|along|p",
+    "north": "north|northing|n|dy|dnorth|across|q",
+    "up": "up|u|dz|height|alt|altitude|elev|elevation",
+    "down": "down|depth",
+    "polar": "r|rho|radius|theta|phi|θ|φ|angle|ang|az|azi|azimuth|bearing",
+    "other": "gain|phase|delay|weight|sensitivity|cal|calibration|serial|temp|temperature|level"
+    "|amplitude|mag|magnitude|polarity|enabled|active|db",
+    "length": "pos|positions?|offset|distance|dist|location|coord|coordinate|range",
+}
+_NO_NAME = re.compile(r"[a-z]?|\?|[a-z]*[ _]?\d+", re.IGNORECASE)  # "a", "Var1" or "pos_2"
+_ASK = "name the columns x, y and z"
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|°", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+
+
+def _match(words: list[str], table: dict[str, str]) -> str:
+    found = (key for key, each in table.items() if any(re.fullmatch(each, w) for w in words))
+    return next(found, "")
+
+
+def meaning(name: str) -> str:
+    """One of the keys of ``_MEANINGS``, or "".
+
+    >>> [meaning(name) for name in ("X (mm)", "Northing", "lat_deg", "mic")]
+    ['x', 'north', 'geographic', '']
+    """
+    return _match(_words(name), _MEANINGS)
+
+
+def unit(name: str) -> str:
+    """The unit that ends a name, or ""."""
+    return _match(_words(name)[-1:], _UNITS)
+
+
+def coordinates(
+    p: np.ndarray, names: list[str], free_text: bool, notes: list[str]
+) -> tuple[np.ndarray, list[str]] | None:
+    """The columns x, y and z of ``p`` as far as they are named, and their units.
+
+    None means that the names say nothing. Columns that are no coordinates are never taken.
+    """
+    means = [meaning(name) for name in names]
+    if not {"x", "y"} & {*means} and not {"east", "north"} <= {*means}:
+        _refuse(names, means)
+        if means.count("length") == 1 and {*means} <= {"length", "other"}:
+            return p[:, [means.index("length")]], [unit(names[means.index("length")])]
+        if len(names) == 1 or free_text or all(map(_NO_NAME.fullmatch, names)):
+            return None
+        raise ValueError(f"cannot tell the coordinates among {', '.join(names)}; {_ASK}")
+    places = [
+        next((means.index(m) for m in choices if m in means), None)
+        for choices in (["x", "east"], ["y", "north"], ["z", "up", "down"])
+    ]
+    if places[1] is not None and "x" in means and names[places[1]].lower() == "n":
+        places[1] = None  # an index
+    used = [k for k in places if k is not None]
+    if twice := [
+        name
+        for name, m in zip(names, means, strict=True)
+        if m and means.count(m) > 1 and means.index(m) in used
+    ]:
+        if free_text or all(map(_NO_NAME.fullmatch, twice)) and len(twice) == len(names):
+            return None
+        raise ValueError(f"has a coordinate twice: {', '.join(twice)}")
+    if any(unit(names[k]) == "degrees" for k in used):
+        _refuse([names[k] for k in used], ["geographic"] * len(used))
+    if places[1] is None and (
+        unknown := [n for n, m in zip(names, means, strict=True) if m in ("", "length")]
+    ):
+        notes.append(f"left out {', '.join(unknown)}; if that is a coordinate, {_ASK}")
+    xyz = np.zeros((len(p), 3), p.dtype)
+    for axis, k in enumerate(places):
+        xyz[:, axis] = 0 if k is None else -p[:, k] if means[k] == "down" else p[:, k]
+    flat = np.ptp(xyz[:, 2].real) <= 1e-9 * abs(xyz).max()
+    count = 3 if not flat else 1 if places[1] is None else 2
+    return xyz[:, :count], [unit(names[used[0] if k is None else k]) for k in places[:count]]
+
+
+def _refuse(names: list[str], means: list[str]) -> None:
+    """Raise a ValueError if the names are those of other things than lengths along the axes."""
+    listed = ", ".join(names)
+    if "geographic" in means:
+        raise ValueError(
+            f"holds latitude and longitude or other degrees ({listed}); convert them to metres "
+            "east and north of one sensor, in columns x and y"
+        )
+    if "polar" in means or "degrees" in map(unit, names) and "other" not in means:
+        raise ValueError(
+            f"holds polar coordinates or angles ({listed}); convert them to columns x = r cos φ "
+            "and y = r sin φ"
+        )
+    if "other" in means and means.count("length") != 1:
+        raise ValueError(f"has columns that are no coordinates ({listed}); {_ASK}")

@@ -1,0 +1,71 @@
+"""Which format a file has, and the reader of each."""
+
+import re
+from pathlib import Path
+
+from drbf.recordings import hdf5_files, matlab_files, numpy_files, sound_files, text_cells
+from drbf.recordings.axes import arrange
+from drbf.recordings.options import Options
+from drbf.recordings.reading import Reading
+from drbf.recordings.sigmf_files import sigmf_streams
+from drbf.recordings.streams import Stream
+from drbf.recordings.text_samples import text_stream
+from drbf.recordings.variables import pick_samples
+
+#: The formats that hold named arrays, each with the function that lists them.
+CONTAINERS = {
+    "npy": numpy_files.variables,
+    "npz": numpy_files.variables,
+    "mat": matlab_files.variables,
+    "hdf5": hdf5_files.variables,
+}
+_SIGNATURES = {
+    b"\x93NUMPY": "npy",
+    b"\x89HDF\r\n": "hdf5",
+    b"MATLAB 5.0": "mat",
+    b"MATLAB 7.3": "mat",
+}
+_EXTENSIONS = {"npy": "npy", "npz": "npz", "mat": "mat", "wav": "sound", "wave": "sound"}
+_EXTENSIONS |= {"rf64": "sound"}
+_BINARY = dict.fromkeys(["h5", "hdf5", "hdf"], "hdf5")
+_BINARY |= dict.fromkeys(["flac", "ogg", "mp3", "aif", "aiff", "caf", "w64"], "sound")
+_APPLIES = {
+    "variable": ("npz", "mat", "hdf5"),
+    "sensor_axis": (*CONTAINERS, "text"),
+    "iq": (*CONTAINERS, "text", "sound"),
+}
+
+
+def format_of(path: Path) -> str:
+    """ "sigmf", "sound", "text" or one of the ``CONTAINERS``, by the file's name or first bytes."""
+    if re.search(r"\.sigmf(-meta|-data|-collection|\.gz|\.xz|\.zip)?$", path.name.lower()):
+        return "sigmf"
+    extension = path.suffix.lower()[1:]
+    with path.open("rb") as file:
+        start = file.read(2**16)
+    for signature, kind in _SIGNATURES.items():
+        if start.startswith(signature) and extension != "npz":
+            return kind
+    if text_cells.is_text(start) and (extension == "mat" or extension not in _EXTENSIONS):
+        return "text"  # Octave's own .mat files are text, and so are those of save -ascii
+    known = _EXTENSIONS.get(extension) or _BINARY.get(extension)
+    return known or ("sound" if sound_files.is_sound(path) else "text")
+
+
+def open_streams(file: Reading, options: Options) -> dict[str, Stream]:
+    """The streams of a file, by name: one, unless it is a SigMF collection."""
+    file.check()
+    kind = format_of(file.path)
+    for name, kinds in _APPLIES.items():
+        if getattr(options, name) is not None and kind not in kinds:
+            raise ValueError(f"{options.spelt(name)} does not apply to {kind} files")
+    if kind == "sigmf":
+        return sigmf_streams(file)
+    if kind == "sound":
+        stream = sound_files.sound_stream(file, options)
+    elif kind == "text":
+        stream = text_stream(file, options)
+    else:
+        chosen = pick_samples(CONTAINERS[kind](file, options.variable), options, file.notes)
+        stream = arrange(chosen.open(), options, file.notes)
+    return {str(file.path): stream}

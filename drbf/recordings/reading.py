@@ -1,0 +1,59 @@
+"""One file while it is read: what it keeps open, and its name on every error and warning."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+
+class _NamedError(ValueError):
+    """An error that already names its file."""
+
+
+class Reading(ExitStack):
+    """A block in which ``path`` is read. Its ``notes`` become warnings if the block succeeds."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path, self.notes = path, list[str]()
+
+    def check(self) -> None:
+        """Refuse what is no file, or an empty one."""
+        if self.path.is_dir():
+            raise ValueError(
+                f"is a folder, not a file; name its files, as in {self.path / '*.wav'}"
+            )
+        if not self.path.stat().st_size:
+            raise ValueError("is empty: it holds no samples")
+
+    def warn(self) -> None:
+        """Give the notes to the caller of the function that calls this."""
+        for note in dict.fromkeys(self.notes):
+            warnings.warn(f"{self.path}: {note}", stacklevel=3)
+
+
+@contextmanager
+def naming(name: Path | str) -> Iterator[None]:
+    """Turn any error into a one-line ValueError that starts with a file's ``name``."""
+    try:
+        yield
+    except (_NamedError, MemoryError):
+        raise
+    except Exception as error:  # the libraries meet a damaged file with many types of error
+        if type(error) is ValueError:
+            cause = str(error)
+        elif isinstance(error, OSError) and error.filename:
+            other = f": {error.filename}" if Path(error.filename) != name else ""
+            cause = f"{error.strerror}{other}"
+        else:
+            cause = f"is damaged, cut off or of another format ({type(error).__name__}: {error})"
+        raise _NamedError(f"{name}: {' '.join(cause.split())}") from error
+
+
+@contextmanager
+def damage() -> Iterator[None]:
+    """Mark a library's ValueError as the sign of a damaged file."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"is damaged, cut off or of another format ({error})") from error

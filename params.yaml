@@ -160,16 +160,25 @@ auto:
   separations: [6, 8, 12, 16, 30]  # degrees from the signal to the close interferer
 
 recording:
-  file: ""  # empty for a simulated capture
-  sensors: 8
+  file: ""  # a file, or a pattern such as mic*.wav; empty for a simulated capture
+  sensors: 8  # not used with positions or channels
   spacing: 0.5  # wavelengths, or metres if speed is above 0
   positions: ""  # a file of positions, in place of sensors and spacing
   speed: 0  # of the wave, in m/s
-  frequency: 0  # Hz, for speed and for a WAV file
+  frequency: 0  # Hz, for speed and for a waveform
   flip: false  # true if the data have phase exp(+j 2π p sin θ)
-  variable: ""  # the array to take from a .npz or .mat file
+  angles: broadside  # how directions are counted; or azimuth, or compass
+  elevation: 0  # of the sources above the plane of x and y, in degrees
   look: -30  # the signal's direction
   sector: 10  # degrees around it that may hold the signal
+  variable: ""  # the array to take from a .npz, .mat or HDF5 file, such as run.rx
+  channels: ""  # which to take, in this order and from 0, such as "1-4"; empty for all
+  start: 0  # seconds
+  stop: 0  # seconds; 0 for the end
+  rate: 0  # samples a second, if the file does not say
+  frame_length: 0  # samples of a waveform in each snapshot; 0 for 32 periods
+  iq: ""  # how real numbers make up samples: pairs, blocks or none
+  sensor_axis: -1  # 0 if rows are sensors, 1 if columns are; -1 to tell by their number
 
 # Not a stage, because its data are not in this repository
 

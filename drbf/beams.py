@@ -208,10 +208,8 @@ class Recording:
             return
         response = abs(np.vdot(w, frame.array.steering(angles[0]))) ** 2
         if min(response, np.vdot(w, data.covariance @ w).real / powers[0]) < 0.25:
-            which, where = (
-                "only" if off.size == 1 else "strongest",
-                "outside" if off[0] > 0 else "in",
-            )
+            which = "only" if off.size == 1 else "strongest"
+            where = "outside" if off[0] > 0 else "in"
             advice = "widen the sector" if off[0] > 0 else "use a more robust method"
             warnings.warn(
                 f"the {which} source, at {frame.outward(angles)[0]:z.1f}°, lies {where} the sector "

@@ -12,7 +12,7 @@ from drbf.paper.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose
 
 DEAD = 1e-4  # of the median channel's variance
-FAINT = 1e-2  # of the strongest channel's
+FAINT = 0.25  # of the strongest channel's
 STEADY = 1e-8  # the variance of a steady tone, as a share of its power
 SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
 #: The widest array, in wavelengths, that a search over directions covers in seconds; and the
@@ -133,7 +133,7 @@ def _live(data: Data) -> np.ndarray:
         coherence = abs(r) ** 2 / (np.outer(power, power) + 1e-300) * np.outer(live, live)
         shared = (coherence - np.diag(coherence.diagonal())).max(axis=1)
         chance = 1 - (1e-4 / len(r)) ** (2 / count)  # frames overlap, so only half of them count
-        deaf = faint & (shared < chance) & (shared[~faint].max() > 2 * chance)
+        deaf = faint & (shared < chance) & (shared[~faint].max() > max(2 * chance, 0.25))
         live &= ~(deaf & quiet)
         if (doubtful := live & (quiet | (deaf & (2 * faint.sum() > len(r))))).any():
             warnings.warn(
@@ -182,6 +182,8 @@ def usable_channels(data: Data, array: Array) -> np.ndarray:
 
 def check_loadings(data: Data, method: str, options: Mapping[str, Any]) -> None:
     """Warn if a loading in ``options`` is so far from the data's power that it is meaningless."""
+    if options.get("rule"):  # the loadings then come from the data
+        return
     meaningless = []
     for name in _LOADINGS.keys() & options.keys():
         load = options[name]
@@ -195,9 +197,10 @@ def check_loadings(data: Data, method: str, options: Mapping[str, Any]) -> None:
         if ((load < low * least) | (load > high * values[..., 0])).any():
             meaningless.append(f"{name} = {options[name]:g}")
     if meaningless:
+        instead = "give rule=True" if "rule" in options else "use 'auto'"
         warnings.warn(
             f"{method} has absolute loadings, and {', '.join(sorted(meaningless))} is meaningless "
             f"at this scale (the data's power is {values.mean():.2g}); rescale the data or the "
-            "loadings, or use 'auto'",
+            f"loadings, or {instead}",
             stacklevel=5,
         )

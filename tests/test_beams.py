@@ -79,8 +79,9 @@ def test_noise_free_sources_are_exact():
 
 def test_one_snapshot_and_a_steady_tone_work():
     a = ARRAY.steering(-30)
-    for x in a[:, None], np.outer(a, np.ones(20)):
-        assert np.vdot(auto(x), a) == pytest.approx(1)
+    assert np.vdot(auto(np.outer(a, np.ones(20))), a) == pytest.approx(1)
+    with pytest.warns(UserWarning, match="1 snapshot is too few"):
+        assert np.vdot(auto(a[:, None]), a) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("fault", [0, 512, 1e-4 * capture(-30, seed=9)[0]], ids=["0", "DC", "hiss"])
@@ -188,3 +189,94 @@ def test_a_covariance_in_place_of_snapshots_is_noticed():
     r[0, 1] *= 1 + 1e-12  # a BLAS need not return an exactly Hermitian product
     with pytest.warns(UserWarning, match="not their covariance"):
         auto(r)
+
+
+RING = 0.4 * np.array([[np.cos(t), np.sin(t), 0] for t in np.arange(6) * np.pi / 3])
+SHAPES = {
+    "flat": RING,
+    "solid": RING + np.outer([0, 0.3, 0, -0.2, 0.4, 0], [0, 0, 1]),
+    "slanting line": np.outer(np.arange(6), [0.3, 0.3, 0]),
+}
+
+
+def noise(*shape, seed=0):
+    return np.random.default_rng(seed).standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    "angles, look, towards, elevation",
+    [
+        ("azimuth", 90, (0, 1), 0),
+        ("azimuth", 180, (-1, 0), 30),
+        ("azimuth", -30, (0.75**0.5, -0.5), -20),
+        ("compass", 0, (0, 1), 40),
+        ("compass", 270, (-1, 0), 0),
+        ("broadside", 30, (-0.5, -(0.75**0.5)), 25),
+    ],
+)
+def test_directions_as_users_give_them(shape, angles, look, towards, elevation):
+    up = np.radians(elevation)
+    a = np.exp(2j * np.pi * SHAPES[shape] @ [*np.cos(up) * np.array(towards), np.sin(up)])
+    array = drbf.Array(SHAPES[shape], angles=angles, elevation=elevation)
+    np.testing.assert_allclose(array.steering(look), a, atol=1e-12)
+    x = np.outer(a, noise(200)) + 0.03 * noise(6, 200, seed=1)
+    assert drbf.find_sources(x, array, look).angles[0] == pytest.approx(look, abs=1)
+    assert abs(np.vdot(auto(x, array, look), a)) == pytest.approx(1, abs=0.1)
+    power = drbf.spectrum(x, array, [look - 20, look, look + 20])
+    assert power.argmax() == 1
+
+
+def test_rounding_does_not_make_a_line_a_plane():
+    x = np.arange(4) / 2
+    assert drbf.Array(np.c_[x, x * np.sin(np.pi)]).span == 90
+    assert drbf.Array(np.c_[x, [0, 0.01, 0, 0]]).span == 180
+
+
+@pytest.mark.parametrize(
+    "angles, method, which",
+    [((-20,), "auto", "only"), ((-41,), "capon", "only"), ((50, -20), "auto", "strongest")],
+)
+def test_a_source_nulled_beside_the_sector_is_said(angles, method, which):
+    with pytest.warns(UserWarning, match=f"{which} source, at .* outside the sector"):
+        drbf.beamform(capture(angles=angles), ARRAY, -30, method)
+
+
+@pytest.mark.parametrize("angles", [(-30, -20), (40,)], ids=["signal present", "far away"])
+def test_a_nulled_interferer_draws_no_warning(angles):
+    assert abs(np.vdot(auto(capture(angles=angles)), ARRAY.steering(angles[-1]))) < 0.1
+
+
+@pytest.mark.parametrize("level, kept", [(0, 3), (1e-6, 3), (0.2, 8)])
+def test_most_channels_dead(level, kept):
+    x = capture(angles=[-30])
+    x[3:] = level * noise(5, 200)
+    with pytest.warns(UserWarning, match="dead") as caught:
+        w = drbf.beamform(x, ARRAY, -30, "bartlett").weights
+    assert "3, 4, 5, 6, 7" in str(caught[0].message) and np.count_nonzero(w) == kept
+
+
+def test_a_few_loud_channels_do_not_kill_the_others():
+    x = capture(angles=[-30]) * np.r_[1e3, 1e3, [1] * 6][:, None]
+    with pytest.warns(UserWarning, match="another gain"):
+        assert drbf.beamform(x, ARRAY, -30, "bartlett").weights.all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_sound_channels_are_kept_in_silence(seed):
+    rng = np.random.default_rng(seed)
+    x = capture(rng.uniform(-25, 40), int(10 ** rng.uniform(1, 3.3)), seed=seed)
+    x = x * 10 ** rng.uniform(-0.5, 0.5, (8, 1)) + rng.choice([0, 30])
+    assert np.isfinite(drbf.spectrum(x, ARRAY, 0, "bartlett"))
+
+
+def test_a_printed_covariance_is_recognised():
+    with pytest.warns(UserWarning, match="not their covariance"):
+        drbf.spectrum(np.cov(capture()).round(2) + 1e-3j * np.eye(8), ARRAY, 0, "bartlett")
+
+
+def test_loadings_by_rule_suit_any_scale():
+    with pytest.warns(UserWarning, match="rule=True"):
+        drbf.beamform(1e-9 * capture(), ARRAY, -30, "ipn-udl")
+    small, plain = (auto(k * capture(), method="ipn-udl", rule=True) for k in (1e-9, 1))
+    np.testing.assert_allclose(small, plain, atol=1e-6)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from drbf.beams import Beam, Recording, Sources, first_angle
 from drbf.notebook import plots
 from drbf.notebook.atomic_writes import staged
-from drbf.paper.arrays import Array, all_angles, search_step
+from drbf.paper.arrays import CONVENTIONS, Array, all_angles, search_step
 
 OUTPUTS = ("weights.npy", "output.npy", "beam.png")
 AXES = {"broadside": "Angle (°)", "azimuth": "Azimuth (°)", "compass": "Compass bearing (°)"}
@@ -32,6 +32,25 @@ def listing(found: Sources, angles: str = "broadside") -> str:
     for angle, power in zip(found.angles, 10 * np.log10(found.powers), strict=True):
         lines.append(f"{angle:z10.1f}° {power:z7.1f} dB {power - noise:z10.1f} dB")
     return "\n".join(lines)
+
+
+def layout(array: Array, look: float) -> Figure:
+    """The sensors from above, with their numbers and the way that a wave from ``look`` travels."""
+    title = f"A wave from {look:g}° follows the arrow, so the nearest sensor leads in phase"
+    figure, [ax] = plots.titled(title.replace("-", "−"))
+    zero, sense = CONVENTIONS[array.angles]
+    theta, xy = np.radians(zero + sense * look), array.coordinates[:, :2]
+    centre, size = xy.mean(axis=0), np.ptp(xy, axis=0).max()
+    tail, head = centre - size * np.outer([1, 0.65], [np.sin(theta), np.cos(theta)])
+    ax.plot(*xy.T, "ko")
+    for n in range(0, len(xy), 1 + len(xy) // 33):
+        ax.annotate(str(n), xy[n], (4, 4), textcoords="offset points")
+    ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": "#D55E00", "lw": 2})
+    corners = np.vstack([xy, tail])
+    ax.update_datalim([corners.min(axis=0) - size / 8, corners.max(axis=0) + size / 8])
+    ax.set(xlabel="x (wavelengths)", ylabel="y (wavelengths)")
+    ax.set_aspect("equal", "datalim")
+    return figure
 
 
 def overview(
@@ -69,7 +88,7 @@ def overview(
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")
         ax.set(xlabel=AXES[array.angles] + raised, xticks=np.linspace(grid[0], grid[-1], 5))
-    plots.legend(figure, 6)
+    plots.legend(figure, 7)
     return figure
 
 

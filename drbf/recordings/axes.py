@@ -21,6 +21,10 @@ def arrange(x: Any, options: Options, notes: list[str], is_text: bool = False) -
     if options.splits and (x.dtype.kind == "c" or x.dtype.names):
         raise ValueError("holds complex numbers, to which iq (--iq) does not apply")
     shape, is_complex, cut = _matrix(x, options)
+    if x.dtype.kind == "u" and is_complex and not options.iq:
+        notes.append(
+            "its I and Q are unsigned, and their offset will show as a source; subtract it"
+        )
     sensors = options.held
     if options.channels and options.sensors in shape and max(options.channels) < options.sensors:
         sensors = options.sensors  # the channels are only put in another order
@@ -76,6 +80,7 @@ def _matrix(x: Any, options: Options) -> tuple[tuple[int, ...], bool, Slicer]:
         square = x.shape[axes[1]] in (x.shape[axes[0]], x.shape[axes[2]])
         raise ValueError(
             f"holds an array of shape {x.shape}; expected two axes, or a third and last of I and Q"
+            + " (give iq, --iq, if the axis of 2 is I and Q)" * (len(axes) == 3 and 2 in x.shape)
             + " (covariances cannot stand in for snapshots)" * square
         )
 

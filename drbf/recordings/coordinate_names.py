@@ -17,17 +17,17 @@ _UNITS = {
 }
 #: A name has the first of these meanings that one of its words has.
 _MEANINGS = {
-    "x": "x|x(pos|coord|loc).*|(pos|coord|loc)[a-z]*x",
-    "y": "y|y(pos|coord|loc).*|(pos|coord|loc)[a-z]*y",
-    "z": "z|z(pos|coord|loc).*|(pos|coord|loc)[a-z]*z",
-    "geographic": "lat|latitude|lon|long|lng|longitude|stla|stlo|breite",
+    "x": "p?x|x(pos|coord|loc).*|(pos|coord|loc)[a-z]*x",
+    "y": "p?y|y(pos|coord|loc).*|(pos|coord|loc)[a-z]*y",
+    "z": "p?z|z(pos|coord|loc).*|(pos|coord|loc)[a-z]*z",
+    "geographic": "lat|latitude|lon|long|lng|longitude|stla|stlo|breite|latlon.*|lonlat",
     "east": "east|easting|e|dx|deast|along|p",
     "north": "north|northing|n|dy|dnorth|across|q",
     "up": "up|u|dz|height|alt|altitude|elev|elevation",
     "down": "down|depth",
     "polar": "r|rho|radius|theta|phi|θ|φ|angle|ang|az|azi|azimuth|bearing",
     "other": "gain|phase|delay|weight|sensitivity|cal|calibration|serial|temp|temperature|level"
-    "|amplitude|mag|magnitude|polarity|enabled|active|db",
+    "|amplitude|mag|magnitude|polarity|enabled|active|db|freq|frequency|hz|snr|power|impedance",
     "length": "pos|positions?|offset|distance|dist|location|coord|coordinate|range",
 }
 _NO_NAME = re.compile(r"[a-z]?|\?|[a-z]*[ _]?\d+", re.IGNORECASE)  # "a", "Var1" or "pos_2"
@@ -62,7 +62,7 @@ def coordinates(
 ) -> tuple[np.ndarray, list[str]] | None:
     """The columns x, y and z of ``p`` as far as they are named, and their units.
 
-    None means that the names say nothing. Columns that are no coordinates are never taken.
+    None means that the names say nothing. Columns known to be no coordinates are never taken.
     """
     means = [meaning(name) for name in names]
     if not {"x", "y"} & {*means} and not {"east", "north"} <= {*means}:
@@ -70,6 +70,9 @@ def coordinates(
         if means.count("length") == 1 and {*means} <= {"length", "other"}:
             return p[:, [means.index("length")]], [unit(names[means.index("length")])]
         if len(names) == 1 or free_text or all(map(_NO_NAME.fullmatch, names)):
+            return None
+        if len(names) == 2:
+            notes.append(f"took {' and '.join(names)} for x and y; to confirm that, {_ASK}")
             return None
         raise ValueError(f"cannot tell the coordinates among {', '.join(names)}; {_ASK}")
     places = [
@@ -79,19 +82,15 @@ def coordinates(
     if places[1] is not None and "x" in means and names[places[1]].lower() == "n":
         places[1] = None  # an index
     used = [k for k in places if k is not None]
-    if twice := [
-        name
-        for name, m in zip(names, means, strict=True)
-        if m and means.count(m) > 1 and means.index(m) in used
-    ]:
+    repeated = {means[k] for k in used if means.count(means[k]) > 1}
+    if twice := [name for name, m in zip(names, means, strict=True) if m in repeated]:
         if free_text or all(map(_NO_NAME.fullmatch, twice)) and len(twice) == len(names):
             return None
         raise ValueError(f"has a coordinate twice: {', '.join(twice)}")
     if any(unit(names[k]) == "degrees" for k in used):
         _refuse([names[k] for k in used], ["geographic"] * len(used))
-    if places[1] is None and (
-        unknown := [n for n, m in zip(names, means, strict=True) if m in ("", "length")]
-    ):
+    unknown = [name for name, m in zip(names, means, strict=True) if m in ("", "length")]
+    if places[1] is None and unknown:
         notes.append(f"left out {', '.join(unknown)}; if that is a coordinate, {_ASK}")
     xyz = np.zeros((len(p), 3), p.dtype)
     for axis, k in enumerate(places):

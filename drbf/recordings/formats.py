@@ -10,7 +10,7 @@ from drbf.recordings.reading import Reading
 from drbf.recordings.sigmf_files import sigmf_streams
 from drbf.recordings.streams import Stream
 from drbf.recordings.text_samples import text_stream
-from drbf.recordings.variables import pick_samples
+from drbf.recordings.variables import pick_samples, stated_rate
 
 #: The formats that hold named arrays, each with the function that lists them.
 CONTAINERS = {
@@ -37,7 +37,7 @@ _APPLIES = {
 
 
 def format_of(path: Path) -> str:
-    """ "sigmf", "sound", "text" or one of the ``CONTAINERS``, by the file's name or first bytes."""
+    """One of the ``CONTAINERS``, "sigmf", "sound" or "text", by the name or the first bytes."""
     if re.search(r"\.sigmf(-meta|-data|-collection|\.gz|\.xz|\.zip)?$", path.name.lower()):
         return "sigmf"
     extension = path.suffix.lower()[1:]
@@ -48,6 +48,8 @@ def format_of(path: Path) -> str:
             return kind
     if text_cells.is_text(start) and (extension == "mat" or extension not in _EXTENSIONS):
         return "text"  # Octave's own .mat files are text, and so are those of save -ascii
+    if any(start.startswith(b"\x89HDF\r\n", 2**n) for n in range(9, 16)) and extension != "mat":
+        return "hdf5"  # after a block of the user's own
     known = _EXTENSIONS.get(extension) or _BINARY.get(extension)
     return known or ("sound" if sound_files.is_sound(path) else "text")
 
@@ -66,6 +68,7 @@ def open_streams(file: Reading, options: Options) -> dict[str, Stream]:
     elif kind == "text":
         stream = text_stream(file, options)
     else:
-        chosen = pick_samples(CONTAINERS[kind](file, options.variable), options, file.notes)
-        stream = arrange(chosen.open(), options, file.notes)
+        variables = CONTAINERS[kind](file, options.variable)
+        stream = arrange(pick_samples(variables, options, file.notes).open(), options, file.notes)
+        stream = stream._replace(pace=stated_rate(variables) if options.one_of_several else None)
     return {str(file.path): stream}

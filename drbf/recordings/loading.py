@@ -14,7 +14,7 @@ from drbf.recordings.column_names import in_natural_order
 from drbf.recordings.formats import open_streams
 from drbf.recordings.narrowband import narrowband
 from drbf.recordings.options import Options, channel_numbers
-from drbf.recordings.reading import Reading, naming
+from drbf.recordings.reading import Reading, naming, one_name, warn
 from drbf.recordings.streams import Stream, check_size, side_by_side
 
 Name = str | os.PathLike[str]
@@ -75,8 +75,7 @@ def load(
            [3.+4.j, 7.+8.j, 1.+2.j]])
     """
     files = [Reading(each) for each in paths_of(path)]
-    name = f"{files[0].path} and {len(files) - 1} more" if files[1:] else files[0].path
-    with ExitStack() as stack, naming(name):
+    with ExitStack() as stack, naming(one_name([file.path for file in files])):
         chosen = None if channels is None else channel_numbers(channels)
         options = Options(
             sensors, variable, sensor_axis, iq, frequency, frame_length, chosen, start, stop, rate
@@ -90,8 +89,7 @@ def load(
         _check_tuning(streams.values(), first, last, options, notes)
         x = _snapshots(_cut(whole, options, first, last), options, first, notes)
         x = np.ascontiguousarray(checks.samples(x))
-    for file in files:
-        file.warn()
+    warn(files)
     return x
 
 
@@ -108,8 +106,7 @@ def paths_of(path: Name | Iterable[Name]) -> list[Path]:
 
 def title_of(path: Name | Iterable[Name]) -> str:
     """The name of a recording, without its folder."""
-    first, *others = paths_of(path)
-    return f"{first.name} and {len(others)} more" if others else first.name
+    return one_name([each.name for each in paths_of(path)])
 
 
 def _check_order(files: list[Reading], notes: list[str]) -> None:

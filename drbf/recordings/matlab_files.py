@@ -28,10 +28,12 @@ def variables(file: Reading, wanted: str | None = None) -> dict[str, Variable]:
         return matlab_variables(file)
     if raw.tell() > raw.seek(0, os.SEEK_END):  # the listing skipped to beyond the end
         raise ValueError("is cut off within its last variable")
+    if len({name for name, _, _ in listed}) < len(listed):
+        file.notes.append("has two variables of one name, of which only the first can be read")
     found = {}
     for name, shape, kind in listed:
         if MATLAB_NUMBERS.fullmatch(kind) and not name.startswith("__"):
-            found[name] = Variable(shape, partial(_numbers, raw, name, kind, file.notes))
+            found.setdefault(name, Variable(shape, partial(_numbers, raw, name, kind, file.notes)))
     for name, _, kind in [] if wanted in found else listed:
         if kind in ("struct", "cell"):
             for path, x in _arrays(name, _read(raw, name)):

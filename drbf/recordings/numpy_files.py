@@ -15,7 +15,10 @@ def variables(file: Reading, wanted: str | None = None) -> dict[str, Variable]:
     raw = file.enter_context(file.path.open("rb"))
     if (magic := raw.read(6)).startswith(b"PK"):
         archive, found = file.enter_context(zipfile.ZipFile(raw)), {}
-        for name in archive.namelist():
+        names, starts = archive.namelist(), [item.header_offset for item in archive.infolist()]
+        if min(starts, default=0) or len({*names}) < len(names):
+            file.notes.append("was saved to more than once, and only the last arrays were read")
+        for name in names:
             if name.endswith(".npy") and (shape := _shape(archive.open(name))) is not None:
                 found[name.removesuffix(".npy")] = Variable(shape, partial(_unpack, archive, name))
         return found

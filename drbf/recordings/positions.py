@@ -10,15 +10,16 @@ from drbf import checks
 from drbf.recordings.column_names import out_of_order
 from drbf.recordings.coordinate_names import METRES, coordinates, meaning, unit
 from drbf.recordings.formats import CONTAINERS, format_of
-from drbf.recordings.reading import Reading, naming
+from drbf.recordings.reading import Reading, naming, warn
 from drbf.recordings.streams import check_size
-from drbf.recordings.text_indices import is_counter, without_named_index
+from drbf.recordings.text_indices import is_counter, is_whole, without_named_index
 from drbf.recordings.text_tables import Table, read_table
-from drbf.recordings.variables import Variable, listing
+from drbf.recordings.variables import POSITIONS, Variable, listing
 
 Lengths = tuple[np.ndarray, list[str]]  # (sensors, coordinates), and the units that were named
 _ASK = "put a header above the numbers: 'x', 'x,y', 'x,y,z' or 'index,x'"
-_POSITIONS = re.compile(r"pos|xy|coord|geom|loc|layout", re.IGNORECASE)
+_CHANNEL = re.compile(r"(ch|chan|channel)[ _.#]*(no|nr|number|id|index)?\.?", re.IGNORECASE)
+_SENSOR = re.compile(r"(sensor|channel|ch|element|antenna|mic)[ _]?\d+", re.IGNORECASE)
 
 
 def load_positions(path: str | os.PathLike[str], *, metres: bool | None = None) -> np.ndarray:
@@ -40,7 +41,7 @@ def load_positions(path: str | os.PathLike[str], *, metres: bool | None = None) 
         if not np.isfinite(p).all():
             raise ValueError(f"NaN or infinity at sensor {np.argwhere(~np.isfinite(p))[0, 0]}")
         p = _in_unit(np.array(p.real, float, order="C"), units, metres, file.notes)
-    file.warn()
+    warn([file])
     return p[:, 0].copy() if p.shape[1] == 1 else p
 
 
@@ -70,25 +71,20 @@ def _from_variables(variables: dict[str, Variable], notes: list[str]) -> Lengths
     arrays = [name for name, v in variables.items() if v.rank]
     narrow = [n for n in arrays if variables[n].size <= 3 * max(variables[n].shape)]
     pool = [n for n in narrow if max(variables[n].shape) <= checks.MAX_SENSORS] or narrow or arrays
-    named = [n for n in pool if _POSITIONS.search(own(n))]
+    named = [n for n in pool if POSITIONS.search(own(n))]
     if len(named) != 1 or meaning(own(named[0])) in ("x", "y", "z"):
         axes = [n for n in pool if variables[n].rank == 1 and meaning(own(n))]
         if len(axes) > 1 and len({variables[n].size for n in axes}) == 1:
             p = np.column_stack([values(name).ravel() for name in axes])
             if found := coordinates(p, [*map(own, axes)], False, notes):
                 return found
-        named = [
-            n
-            for n in pool
-            if not variables[n].nested and variables[n].size <= 2 * max(variables[n].shape)
-        ]
+        flat = [n for n in pool if variables[n].size <= 2 * max(variables[n].shape)]
+        named = [n for n in flat if not variables[n].nested]
         if len(named := named or pool) != 1:
             raise ValueError(f"holds {listing(variables, pool)}; expected one array of positions")
         if others := [name for name in pool if name not in named]:
             notes.append(f"took {named[0]} for the positions, not {listing(variables, others)}")
-    if meaning(own(named[0])) in ("geographic", "other") or re.search(
-        "latlon|lonlat", named[0].lower()
-    ):
+    if meaning(own(named[0])) in ("geographic", "other"):
         raise ValueError(f"holds {named[0]}, not lengths; latitude and longitude must be converted")
     p = _unnamed(values(named[0]), notes)
     return p, [unit(own(named[0])) if "_" in named[0] else ""] * p.shape[1]
@@ -104,25 +100,33 @@ def _from_table(table: Table, notes: list[str]) -> Lengths:
         ]
     if {"e", "n"} <= {name.lower()[:2].strip(" _([") for name in columns}:  # n is no index here
         columns = [re.sub(r"(?i)^n(?![a-z])", "north", name) for name in columns]
+    columns = ["channel" if _CHANNEL.fullmatch(name) else name for name in columns]
     p, names = without_named_index(table._replace(names=(rows, columns)))
     found = None
     labels = [meaning(name) for name in names[0]]
-    if (
-        labels
-        and (labels.count("x") == 1 or (len(labels) < 4 and all(labels)))
-        and "x" not in map(meaning, names[1])
-    ):
+    in_rows = labels.count("x") == 1 or (0 < len(labels) < 4 and all(labels))
+    if in_rows and "x" not in map(meaning, names[1]):
         found, order = coordinates(p.T, names[0], False, notes), names[1]
-    elif names[1] and not any(
-        re.fullmatch(r"(sensor|channel|ch|element|antenna|mic)[ _]?\d+", n, re.I) for n in names[1]
-    ):
-        found, order = coordinates(p, names[1], table.free_text, notes), names[0]
+    elif names[1] and not any(map(_SENSOR.fullmatch, names[1])):
+        found = coordinates(p, names[1], table.free_text, notes)
+        order = _numbering(table.values, columns) or names[0]
     if not found:
         bare = p if p.shape != table.values.shape else _without_bare_index(table, notes)
         p = _unnamed(bare, notes, bool(names[0] or names[1]))
         order = names[0] if p.shape == bare.shape else names[1]
         found = p, [unit(n) for n in names[1]] if len(names[1]) == p.shape[1] == 1 else []
     return _in_order(found[0], order, notes), found[1]
+
+
+def _numbering(values: np.ndarray, columns: list[str]) -> list[str]:
+    """Labels from the column of channels, or else from any that counts the rows out of order."""
+    pairs = [(name, c) for name, c in zip(columns, values.T, strict=True) if is_whole(c)]
+    found = [(name, c) for name, c in pairs if name == "channel"] or [
+        ("number", c)
+        for name, c in pairs
+        if not meaning(name) and is_counter(np.sort(c)) and not is_counter(c)
+    ]
+    return [f"{name} {n:.0f}" for name, c in found[:1] for n in c.real]
 
 
 def _in_order(p: np.ndarray, labels: list[str], notes: list[str]) -> np.ndarray:
@@ -158,12 +162,7 @@ def _without_bare_index(table: Table, notes: list[str]) -> np.ndarray:
         if len(p) > 2:
             notes.append(f"took the first column for an index; if it is not, {_ASK}")
             return p[:, 1:]
-    elif (
-        p.shape[1] in (2, 3)
-        and len(p) > 2
-        and is_counter(np.sort(p[:, 0]))
-        and not is_counter(p[:, 0])
-    ):
+    elif p.shape[1] > 1 and len(p) > 2 and is_counter(np.sort(p[:, 0])) > is_counter(p[:, 0]):
         notes.append(f"took the first column for x, though it may be an index; {_ASK}")
     pairs = all(re.fullmatch(r"[+-]?\d+,\d+", ",".join(row)) for row in table.head)
     if table.separator == "," and rest and not named and pairs:
@@ -173,7 +172,9 @@ def _without_bare_index(table: Table, notes: list[str]) -> np.ndarray:
 
 def _unnamed(p: np.ndarray, notes: list[str], is_labelled: bool = False) -> np.ndarray:
     """A row for each sensor, and a note if the numbers do not look like x, y and z."""
-    if p.ndim > 2 or not p.size or min(p.shape) > 3 or p.dtype.names:
+    if p.dtype.names:
+        raise ValueError(f"has the fields {p.dtype.names}; save the positions as a plain array")
+    if p.ndim > 2 or not p.size or min(p.shape) > 3:
         raise ValueError(f"expected real positions of shape (N,), (N, 2) or (N, 3), got {p.shape}")
     p = p.T if p.shape[1] > len(p) else p
     if p.shape[1] == 1 or not np.isfinite(p).all():
@@ -181,15 +182,14 @@ def _unnamed(p: np.ndarray, notes: list[str], is_labelled: bool = False) -> np.n
     extent, centre = np.ptp(p.real.astype(float), axis=0), abs(p.real.mean(axis=0))
     if p.shape == (3, 3) and extent[2] > 1e-9 * extent.max() and not is_labelled:
         notes.append("took each of its three rows for a sensor; if each is a coordinate, transpose")
-    if (
-        centre[:2].min() <= 90
-        and max(10, 20 * extent[:2].max()) < centre[:2].max() <= 360
-        and extent[:2].all()
-    ):
+    far = max(10, 20 * extent[:2].max()) < centre[:2].max() <= 360
+    if far and centre[:2].min() <= 90 and extent[:2].all():
         notes.append("took its numbers for x and y, though they may be latitude and longitude")
     for radius, angle in (0, 1), (1, 0):
-        steps = np.diff(np.sort(p.real[:, angle])) * len(p)
-        on_a_ring = np.allclose(steps, 360, 0.02) or np.allclose(steps, 2 * np.pi, 0.002)
-        if on_a_ring and centre[radius] > 1e6 * extent[radius]:
+        ring = p.real[p.real[:, radius] > 0]  # without a sensor in its centre
+        steps = np.diff(np.sort(ring[:, angle])) * len(ring)
+        is_even = np.allclose(steps, 360, 0.02) or np.allclose(steps, 2 * np.pi, 0.002)
+        is_most = len(ring) >= max(2, len(p) - 1)
+        if is_even and is_most and np.allclose(ring[:, radius], ring[0, radius], 1e-6, 0):
             notes.append("took its numbers for x and y, though they may be polar coordinates")
     return p

@@ -1,7 +1,7 @@
 """One file while it is read: what it keeps open, and its name on every error and warning."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -26,10 +26,17 @@ class Reading(ExitStack):
         if not self.path.stat().st_size:
             raise ValueError("is empty: it holds no samples")
 
-    def warn(self) -> None:
-        """Give the notes to the caller of the function that calls this."""
-        for note in dict.fromkeys(self.notes):
-            warnings.warn(f"{self.path}: {note}", stacklevel=3)
+
+def warn(files: list[Reading]) -> None:
+    """Give each note once, to the caller of the function that calls this."""
+    for note in dict.fromkeys(note for file in files for note in file.notes):
+        about = [file.path for file in files if note in file.notes]
+        warnings.warn(f"{one_name(about)}: {note}", stacklevel=3)
+
+
+def one_name(names: Sequence[Path | str]) -> str:
+    """The first name, and how many follow."""
+    return f"{names[0]} and {len(names) - 1} more" if names[1:] else str(names[0])
 
 
 @contextmanager
@@ -46,7 +53,10 @@ def naming(name: Path | str) -> Iterator[None]:
             other = f": {error.filename}" if Path(error.filename) != name else ""
             cause = f"{error.strerror}{other}"
         else:
-            cause = f"is damaged, cut off or of another format ({type(error).__name__}: {error})"
+            said = getattr(
+                error, "error_string", error
+            )  # libsndfile's, without an object's address
+            cause = f"is damaged, cut off or of another format ({type(error).__name__}: {said})"
         raise _NamedError(f"{name}: {' '.join(cause.split())}") from error
 
 

@@ -1,6 +1,7 @@
 """WAV, FLAC and whatever else libsndfile reads."""
 
 import io
+import mmap
 import re
 import struct
 from pathlib import Path
@@ -15,6 +16,7 @@ from drbf.recordings.streams import Stream
 
 _PLAIN = re.compile(r"PCM_.*|FLOAT|DOUBLE|[UA]LAW")  # samples that can be read without a header
 _MISMATCH = re.compile(r"(?:SSND|Data Size|data|riff) +: (\d+) \(should be (\d+)")  # in its log
+_LENGTHS = {"AIFF": (4, ">I"), "W64": (16, "<Q"), "AU": (8, ">I")}  # where a header has its size
 
 
 def is_sound(path: Path) -> bool:
@@ -43,6 +45,10 @@ def sound_stream(file: Reading, options: Options) -> Stream:
         declared, present = map(int, sizes.groups())
         if declared > present and not _is_placeholder(declared):
             raise ValueError(f"is cut off: it has {present:,} of {declared:,} bytes")
+    if sound.format != "RAW" and _has_more(file.path, sound.format):
+        file.notes.append(
+            "has more past its declared end, as if files were joined; it was not read"
+        )
     if sound.frames > 2**60:
         raise ValueError("has no length in its header, as after a pipe; convert it to WAV")
 
@@ -55,6 +61,16 @@ def sound_stream(file: Reading, options: Options) -> Stream:
 
     stream = Stream(sound.channels, sound.frames, False, read, sound.samplerate, is_sound=True)
     return join_rows(stream, options.iq) if options.splits else stream
+
+
+def _has_more(path: Path, kind: str) -> bool:
+    """Whether a file other than WAV goes on past its end, which libsndfile does not say."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as raw:
+        if kind == "FLAC":  # the mark and the header of the first block come twice
+            return raw.find(b"fLaC\0\0\0\x22", raw.find(b"fLaC") + 1) > 0
+        place, order = _LENGTHS.get(kind, (0, ""))
+        declared = struct.unpack_from(order, raw, place)[0] if order else len(raw)
+        return 0 < declared < len(raw) - 2**12  # less may be a header or a tag
 
 
 class _From(io.RawIOBase):
@@ -98,8 +114,8 @@ def _endless_data(file: Reading) -> tuple[int, str] | None:
         wav.seek(start + size)
         after, rest = wav.read(2**12).removeprefix(bytes(size % 2)), present - size
     if after.startswith(magic):
-        file.notes.append("is several WAV files joined end to end; only the first was read")
-    elif not _is_trailer(after, rest, order):
+        raise ValueError("is several WAV files joined end to end; join them with a sound editor")
+    if not _is_trailer(after, rest, order):
         if size:
             file.notes.append(f"{rest:,} bytes past its declared end were read as samples too")
         return start, endian

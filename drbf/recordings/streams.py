@@ -18,6 +18,7 @@ class Stream(NamedTuple):
     rate: float | None = None  # samples a second, if the file says
     is_sound: bool = False
     tunings: tuple[tuple[int, float], ...] = ()  # a receiver's frequency, from each sample on
+    pace: float | None = None  # the rate in an unknown unit, by a column of times or a variable
 
     def tuned_to(self, first: int, last: int) -> set[float]:
         """The receiver's frequencies between two samples."""
@@ -39,6 +40,11 @@ def side_by_side(streams: dict[str, Stream]) -> Stream:
                     f"{name} {verb} {one}, but {other} {verb} {two}; all sensors need the same "
                     "rate, kind and length"
                 )
+        if first.pace and stream.pace and not np.isclose(first.pace, stream.pace, 1e-3, 0):
+            raise ValueError(
+                f"{name} has a sample rate of {first.pace:.6g}, but {other} has {stream.pace:.6g}; "
+                "all sensors need the same rate"
+            )
     if not others:
         return first
     return first._replace(

@@ -19,7 +19,7 @@ def without_named_index(table: Table) -> tuple[np.ndarray, list[list[str]]]:
     x, names = table.values, list(table.names)
     for a in 1, 0:
         lines = np.moveaxis(x, a, 0)
-        drop = [k for k, name in enumerate(names[a]) if _is_index(name, lines[k], k, len(lines))]
+        drop = [k for k in range(len(names[a])) if _is_index(names[a], k, lines[k])]
         for k in drop:
             if is_whole(lines[k]) and len(lines[k]) <= 2**12 and not names[1 - a]:
                 names[1 - a] = [f"{names[a][k].strip('0123456789')} {n:.0f}" for n in lines[k].real]
@@ -29,7 +29,8 @@ def without_named_index(table: Table) -> tuple[np.ndarray, list[list[str]]]:
     return x, names
 
 
-def _is_index(name: str, line: np.ndarray, place: int, among: int) -> bool:
+def _is_index(names: list[str], place: int, line: np.ndarray) -> bool:
+    name = names[place]
     if not INDEX_NAME.fullmatch(name) or line.imag.any():
         return False
     if not name:
@@ -40,7 +41,9 @@ def _is_index(name: str, line: np.ndarray, place: int, among: int) -> bool:
         return bool(rises or (len(name) > 1 and is_whole(line)))
     if either[1]:  # "Mic (left)" or "Sample (s)": only the values can tell
         return is_ramp(line) or is_counter(np.sort(line))
-    return bool(among > 1 and (rises or (is_whole(line) and (line >= 0).all())))
+    if names.count(name) > 1:  # every row may be labelled "mic"
+        return len(line) > 3 and is_ramp(line)
+    return bool(len(names) > 1 and (rises or (is_whole(line) and (line >= 0).all())))
 
 
 def is_whole(x: np.ndarray) -> bool:

@@ -10,8 +10,8 @@ from drbf.recordings.column_names import iq_pairs, iq_part, out_of_order
 from drbf.recordings.options import Options
 from drbf.recordings.reading import Reading
 from drbf.recordings.streams import Stream, as_complex
-from drbf.recordings.text_indices import is_ramp, is_whole, without_named_index
-from drbf.recordings.text_tables import read_table
+from drbf.recordings.text_indices import is_counter, is_ramp, is_whole, without_named_index
+from drbf.recordings.text_tables import Table, read_table
 
 Names = list[list[str]]  # of the rows and of the columns
 
@@ -23,16 +23,19 @@ def text_stream(file: Reading, options: Options) -> Stream:
     x, names = without_named_index(table)
     if not x.size:
         raise ValueError("holds no samples, only an index or a time")
+    _check_dropped(table, names[1], notes)
     written = [[bool(re.search(r"[ij]\)?$", cell, re.I)) for cell in row] for row in table.head]
     is_complex = bool(np.any(written) or x.imag.any())
     x = _without_ramps(x, names, written[0][0] if is_complex else None, options, notes)
     for a in 0, 1:
         x = _without_numbered_headers(x, names, a, options, notes)
+    units = {unit for n, unit in zip(table.names[1], table.units, strict=False) if n in names[1]}
+    if len(units := units - {"", "-"}) > 1:
+        notes.append(f"its columns are in {' and '.join(sorted(units))}, but were not rescaled")
     if is_complex:
+        # "1 +2j" is cut in two if spaces also separate the cells
         split = not (x[:, ::2].imag.any() or x[:, 1::2].real.any() or x.shape[1] % 2)
-        if (
-            split and x.imag.any() and x.shape[1] != options.held
-        ):  # "1 +2j", cut in two at the space
+        if split and x.imag.any() and x.shape[1] != options.held:
             x = x[:, ::2] + x[:, 1::2]
     else:
         x, options = _paired_by_name(x.real, names, options)
@@ -43,7 +46,16 @@ def text_stream(file: Reading, options: Options) -> Stream:
                 f"kept its {LINES[a]}s in the file's order, not that of their numbers; channels "
                 "(--channels) can reorder them"
             )
-    return stream
+    ramps = [column.real for column in table.values.T[:2] if len(column) > 7 and is_ramp(column)]
+    steps = [np.diff(ramp).mean() for ramp in ramps if not is_counter(ramp)]
+    return stream._replace(pace=1 / steps[0] if steps else None)
+
+
+def _check_dropped(table: Table, kept: list[str], notes: list[str]) -> None:
+    """Note a column that only its name marks as an index."""
+    for name, column in zip(table.names[1], table.values.real.T, strict=False):
+        if name and name not in kept and (np.diff(column) < 0).sum() > 2 + len(column) / 4:
+            notes.append(f"took {name!r} for an index by its name; if it is a sensor, rename it")
 
 
 def _is_needed(count: int, axis: int, options: Options) -> bool:
@@ -71,8 +83,9 @@ def _without_ramps(
             notes.append(f"took the first {LINES[a]}, which rises evenly, for an index or a time")
         keep = np.arange(len(lines)) > 0
         if a == 0 and len(lines[0]) > 2:  # a header comes again where tables were appended
-            keep &= (lines != lines[0]).any(axis=1)
-            if not keep[1:].all():
+            others = (lines != lines[0]).any(axis=1)
+            if not others[1:].all() and len(np.unique(lines[others], axis=0)) == others.sum():
+                keep = others  # no other row comes twice, so this is no chance
                 notes.append("its first row comes again further down, and was skipped there too")
         x = _select(x, names, a, keep)
     return x
@@ -107,6 +120,9 @@ def _first_stands_out(rows: np.ndarray) -> bool:
         return False
     if rows[1:].imag.any():
         return bool(rows[1:].imag.any(axis=1).all())
+    short = np.isclose(rows.real, rows.real.round(3), 1e-12, 0).all(axis=1)  # as if typed
+    if len(rows) > 8 and short[0] and not short[1:].any():
+        return True
     rising = (np.diff(rows[1:].real) > 0).all(axis=1) & (rows[1:, 0].real >= 0)
     small = len(first) > 2 and 5 * first[-1] < np.median(abs(rows[1:]))
     return is_whole(first) and (small or (len(first) > 3 and rising.mean() < 0.02))

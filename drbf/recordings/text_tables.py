@@ -16,6 +16,7 @@ from drbf.recordings.column_names import INDEX_NAME, UNIT, iq_part
 from drbf.recordings.text_cells import COMMENT, kind, numbers, split, thousands_mark, ungrouped
 
 Line = tuple[int, str]  # with its number
+_SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|avg|summe|gesamt):?", re.IGNORECASE)
 _SETTING = re.compile(r"[:=]$|rate|freq|^fs\b|date|time|gain|channels|samples|points|version", re.I)
 
 
@@ -58,11 +59,21 @@ def read_table(path: Path) -> Table:
         above = [line for number, line in head if number < first]
         rows = _rows(chain(head[len(above) :], lines), separator, kinds, above, notes)
         values, labels, written = _body(rows, kinds, separator, notes)
+    if labels and _SUMMARY.fullmatch(labels[-1]) and _sums_up(values):
+        notes.append(f"skipped its last row, {labels[-1]!r}, which sums up the others")
+        values, labels, written = values[:-1], labels[:-1], written[: len(values) - 1]
     names, units, free_text = _header(above, separator, len(kinds))
     names, units = (
         [c for c, k in zip(cs, kinds, strict=False) if k == "n"] for cs in (names, units)
     )
     return Table(values, (labels, names), written, separator, units, free_text, notes)
+
+
+def _sums_up(values: np.ndarray) -> bool:
+    """Whether the last row is the sum or the mean of the others, to the digits that are shown."""
+    total, count = values[:-1].sum(axis=0), len(values) - 1
+    slack = 0.01 * abs(values[-1]).max()
+    return count > 1 and any(np.allclose(values[-1], total / n, 0, slack) for n in (1, count))
 
 
 def _first_lines(lines: Iterator[Line]) -> list[Line]:
@@ -185,18 +196,25 @@ def _rows(
 ) -> Iterator[tuple[int, list[str], bool]]:
     """The number and the cells of each row of data, and whether its line has an end."""
     headings, least = {line.strip() for line in above}, kinds.rindex("n") + 1
-    repeats = []
+    repeats, footer = [], 0
     for number, line in lines:
         if COMMENT.match(line):
             continue
         if line.strip() in headings:
             repeats.append(number)
             continue
-        cells = split(line, separator)
+        cells = split(line, separator) or [""]
+        if len(cells) < least and kind(cells[0]) == "t" and not re.search(r"\d", line):
+            footer = footer or number
+            continue
+        if footer:
+            raise ValueError(f"line {footer} has words among the rows of numbers")
         if not least <= len(cells) <= len(kinds):
             hint = "; is the file cut off?" if len(cells) < len(kinds) else ""
             raise ValueError(f"line {number} has {len(cells)} columns, not {len(kinds)}{hint}")
         yield number, cells, line.endswith("\n")
+    if footer:
+        notes.append(f"skipped the words below its table, from line {footer}")
     if repeats:
         notes.append(f"its header comes again at line {repeats[0]}; the tables were read as one")
 

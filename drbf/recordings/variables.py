@@ -11,6 +11,8 @@ from drbf.recordings.column_names import in_natural_order
 from drbf.recordings.options import Options
 from drbf.recordings.streams import check_size
 
+POSITIONS = re.compile(r"pos|xy|coord|geom|loc|layout", re.IGNORECASE)  # in a variable's name
+_RATE = re.compile(r"(.*[./])?(fs|sr|(samp(le|ling)?_?)?rate|samp(le|ling)_?freq(uency)?)", re.I)
 _NUMBERED = re.compile(r"(.*?)(\d+)(\D*)")
 
 
@@ -63,6 +65,13 @@ def pick_samples(variables: dict[str, Variable], options: Options, notes: list[s
     return chosen
 
 
+def stated_rate(variables: dict[str, Variable]) -> float | None:
+    """The number in a variable with a name like ``fs``, if there is just one."""
+    rates = [v for name, v in variables.items() if v.size == 1 and _RATE.fullmatch(name)]
+    value = np.ravel(rates[0].open()[...]) if len(rates) == 1 else np.array([None])
+    return float(value[0]) if value.dtype.kind in "iuf" else None
+
+
 def _likeliest(variables: dict[str, Variable], options: Options, notes: list[str]) -> str:
     sensors = options.held
     sizes = {sensors, sensors * (1 + options.splits)} if sensors else set()
@@ -77,14 +86,17 @@ def _likeliest(variables: dict[str, Variable], options: Options, notes: list[str
     rank = max((variable.rank for variable in variables.values()), default=0)
     rank = 1 if options.one_of_several and sensors == 1 else rank
     pool = narrowed(list(variables), lambda variable: variable.rank >= rank)
-    pool = narrowed(narrowed(pool, lambda v: sizes & {*v.shape, *[1] * (v.rank < 2)}), is_long)
-    best = narrowed(pool, lambda variable: not variable.nested)
+    pool = narrowed(pool, lambda v: sizes & {*v.shape, *[1] * (v.rank < 2)})
+    pool = [n for n in pool if is_long(variables[n]) or not POSITIONS.search(n)] or pool
+    best = narrowed(narrowed(pool, lambda variable: not variable.nested), is_long)
     ask = "name one with variable (--variable)"
     if len(best) != 1:
         raise ValueError(f"holds {listing(variables, pool)}; {ask}")
     name, chosen = best[0], variables[best[0]]
-    rivals = [n for n, v in variables.items() if n != name and (n in pool or v.size >= chosen.size)]
-    if rivals and not is_long(chosen):
+    paired = [n for n, v in variables.items() if v.rank == 2 and 2 * (sensors or -1) in v.shape]
+    larger = [n for n, v in variables.items() if v.size >= chosen.size]
+    rivals = [n for n in variables if n != name and n in {*pool, *paired, *larger}]
+    if rivals and not is_long(chosen) and POSITIONS.search(name):
         raise ValueError(f"holds {listing(variables, [name, *rivals])}; {ask}")
     if rivals:
         others = listing(variables, rivals)

@@ -1,11 +1,15 @@
 """`drbf beamform`, as a user calls it."""
 
+import json
 import re
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
-from helpers import ARRAY, MEASURED, capture, needs_measured, sinr
+from helpers import ARRAY, MEASURED, ROOT, capture, needs_measured, sinr
+from scipy.io import savemat
 from scipy.signal import fftconvolve
 
 import drbf
@@ -27,7 +31,7 @@ def beamform(tmp_path, capsys, monkeypatch):
 
 
 def directions(text):
-    return [float(angle) for angle in re.findall(r"(\S+)°", text)]
+    return [float(angle) for angle in re.findall(r"^ +(\S+)°", text, re.MULTILINE)]
 
 
 def test_it_lists_the_sources_and_writes_the_beam(beamform):
@@ -123,6 +127,10 @@ def test_hard_data_work_with_one_warning_at_most(beamform, x, options, warning):
         (capture(), "--set epsilon", "NAME=VALUE"),
         (capture(), "--spacing 0.1 --speed 340", "frequency"),
         (capture(), "--spacing -1", "spacing must be above 0"),
+        (capture(), "--spacing 400", "metres taken for wavelengths"),
+        (capture(), "--spacing 4000", "metres taken for wavelengths"),
+        (capture(), "--elevation 91", "between -90 and 90"),
+        (capture(), "--elevation 90", "one direction"),
     ],
 )
 def test_an_error_is_one_line(beamform, tmp_path, x, options, message):
@@ -176,9 +184,70 @@ def test_doubtful_input_gets_a_warning(beamform):
 
 @pytest.mark.parametrize("dead", [False, True])
 def test_the_covariance_is_formed_once(beamform, monkeypatch, dead):
+    x = capture() * np.r_[1, 1, not dead, [1] * 5][:, None]
     calls, real = [], drbf.paper.inputs.sample_covariance
     monkeypatch.setattr(
         "drbf.paper.inputs.sample_covariance", lambda *a: calls.append(1) or real(*a)
     )
-    assert beamform(capture() * np.r_[1, 1, not dead, [1] * 5][:, None])[0] == 0
+    assert beamform(x)[0] == 0
     assert len(calls) == 1
+
+
+def test_one_mono_file_is_too_few(beamform):
+    soundfile.write("x.wav", np.sin(np.arange(4000)), 8000)
+    assert "a file for each sensor" in beamform(None, "--look 0 --frequency 1200", "x.wav")[2]
+
+
+def test_the_plot_counts_directions_as_the_listing_does():
+    array = drbf.Array([[0, 0], [0.4, 0], [0, 0.4], [0.3, 0.3]], angles="compass")
+    found = drbf.beams.Sources(np.array([300.0]), np.array([1.0]), 0.01)
+    weights = {"bartlett": array.steering(300) / 4}
+    ax = recording_report.overview(capture()[:4], array, 300, weights, found).axes[2]
+    angles, response = ax.lines[0].get_data()
+    assert "Compass" in ax.get_xlabel() and angles[[0, -1]] == pytest.approx([0, 360])
+    assert angles[response.argmax()] == pytest.approx(300, abs=0.2)
+    arrow = recording_report.layout(array, 270).axes[0].texts[-1]
+    assert arrow.xyann[0] < arrow.xy[0] < 0  # from the west
+
+
+def usb_array(rng):
+    """A talker at an azimuth of 120°, between the device's own mix and its playback."""
+    lead = 0.032 * np.cos(np.radians(120 - 90 * np.arange(4))) / 343
+    spectrum = np.fft.rfft(rng.standard_normal(80000))[:, None]
+    turns = np.outer(np.fft.rfftfreq(80000, 1 / 16000), lead)
+    sound = np.fft.irfft(spectrum * np.exp(2j * np.pi * turns), axis=0)
+    sound += 0.1 * rng.standard_normal(sound.shape)
+    soundfile.write("talk.wav", np.c_[sound.mean(axis=1), sound, 0 * sound[:, 0]] / 8, 16000)
+
+
+def radio_receiver(rng):
+    """A transmitter at a bearing of 250°, on a ring that is numbered clockwise from north."""
+    lead = 0.25 * np.cos(np.radians(250 - 72 * np.arange(5))) * 433.92e6 / 299792458
+    signal, *noises = rng.standard_normal((6, 8000)).view(complex)
+    about = {"core:datatype": "cf32_le", "core:sample_rate": 2.4e6, "core:version": "1.2.0"}
+    meta = {"global": about, "captures": [{"core:sample_start": 0, "core:frequency": 433.92e6}]}
+    for n, noise in enumerate(noises):
+        x = signal * np.exp(2j * np.pi * lead[n]) + 0.1 * noise
+        x.astype("<c8").tofile(f"rx{n}.sigmf-data")
+        Path(f"rx{n}.sigmf-meta").write_text(json.dumps(meta))
+
+
+def matlab_workspace(_):
+    savemat("trial.mat", {"run": {"fs": 1e6, "rx": capture().T}, "cal": np.ones((8, 16))})
+
+
+@pytest.mark.parametrize(
+    "number, record", list(enumerate([usb_array, radio_receiver, matlab_workspace], 1))
+)
+def test_the_recipes_of_the_manual(tmp_path, monkeypatch, capsys, number, record):
+    monkeypatch.chdir(tmp_path)
+    record(np.random.default_rng(0))
+    recipe = (ROOT / "docs/recordings.md").read_text("utf-8").split("\n### ")[number]
+    for name, text in re.findall(r"`(\S+)`:\n\n```csv\n(.*?)```", recipe, re.DOTALL):
+        Path(name).write_text(text)
+    command = re.search(r"```sh\ndrbf (.*?)```", recipe, re.DOTALL)[1]
+    assert main(shlex.split(command.replace("\\\n", ""))) == 0
+    out, err = capsys.readouterr()
+    promised = re.search(r"lists (.*?°)\.", recipe, re.DOTALL)[1].replace("−", "-")
+    promised = [float(angle) for angle in re.findall(r"(\S+)°", promised)]
+    assert err == "" and directions(out) == pytest.approx(promised, abs=1)

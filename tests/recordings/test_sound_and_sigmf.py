@@ -6,8 +6,7 @@ import sigmf
 import soundfile
 
 from drbf import checks
-from drbf.recordings import load
-from drbf.recordings import narrowband as sound_files
+from drbf.recordings import load, narrowband
 
 RATE, TONE = 8000, 1234.5
 DELAYS = np.array([0, 1e-4, 3.3e-4])
@@ -38,7 +37,7 @@ def test_other_tones_stay_out(wav):
 
 @pytest.mark.parametrize("length", [64, 101, 4000])
 def test_blocks_join_into_the_formula(wav, monkeypatch, length):
-    monkeypatch.setattr(sound_files, "_BLOCK", 500)
+    monkeypatch.setattr(narrowband, "_BLOCK", 500)
     noise = np.random.default_rng(0).normal(size=(4000, 2))
     mixed = noise.T * np.exp(-2j * np.pi * TONE * np.arange(4000) / RATE)
     window = np.hanning(length + 1)[:-1]

@@ -16,8 +16,8 @@ FAINT = 0.25  # of the strongest channel's
 STEADY = 1e-8  # the variance of a steady tone, as a share of its power
 SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
 #: The widest array, in wavelengths, that a search over directions covers in seconds; and the
-#: most that its width times its sensors can be, which bounds the memory.
-SEARCH_APERTURE, SEARCH_SIZE = 1024, 2**20
+#: most that its width times its sensors can be, unless they are close together.
+SEARCH_APERTURE, SEARCH_SIZE = 1024, 2**17
 
 #: The options in units of power. Each acts between these multiples of the least and largest
 #: eigenvalue.
@@ -34,8 +34,9 @@ def channels(data: Data, keep: np.ndarray) -> Data:
 
 
 def _widest(array: Array) -> float:
-    """A plane has twice as many directions to search as a line."""
-    return min(SEARCH_APERTURE, SEARCH_SIZE / array.sensors * 90 / array.span)
+    """A line or a ring with half a wavelength between its sensors is never too wide."""
+    filled = array.sensors if array.span == 90 else array.sensors / 3
+    return min(SEARCH_APERTURE, max(SEARCH_SIZE / array.sensors, filled))
 
 
 def can_search(array: Array) -> bool:

@@ -275,6 +275,15 @@ def test_a_printed_covariance_is_recognised():
         drbf.spectrum(np.cov(capture()).round(2) + 1e-3j * np.eye(8), ARRAY, 0, "bartlett")
 
 
+@pytest.mark.parametrize("sensors, spacing", [(4, 400), (256, 3)])
+def test_an_array_too_wide_to_search_still_has_other_methods(sensors, spacing):
+    x, array = noise(sensors, 10), drbf.ula(sensors, spacing)
+    for search in drbf.beamform, drbf.find_sources:
+        with pytest.raises(ValueError, match="past the limit.*metres taken for wavelengths"):
+            search(x, array, 0)
+    np.testing.assert_allclose(auto(x, array, 0, method="bartlett"), 1 / sensors)
+
+
 def test_loadings_by_rule_suit_any_scale():
     with pytest.warns(UserWarning, match="rule=True"):
         drbf.beamform(1e-9 * capture(), ARRAY, -30, "ipn-udl")

@@ -88,7 +88,7 @@ def overview(
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")
         ax.set(xlabel=AXES[array.angles] + raised, xticks=np.linspace(grid[0], grid[-1], 5))
-    plots.legend(figure, 7)
+    plots.legend(figure, 4 if len(weights) > 1 else 6)
     return figure
 
 

@@ -96,7 +96,8 @@ def load(
 def paths_of(path: Name | Iterable[Name]) -> list[Path]:
     """The files that ``path`` names. Those of a pattern come in the order of their numbers."""
     paths: list[Path] = []
-    for name in [os.fspath(path)] if isinstance(path, str | os.PathLike) else map(os.fspath, path):
+    for each in [path] if isinstance(path, str | os.PathLike) else path:
+        name = os.fspath(each)
         matches = [] if os.path.lexists(name) else glob.glob(name.replace("[", "[[]"))
         paths += map(Path, in_natural_order(matches) or [name])
     if not paths:

@@ -30,7 +30,7 @@ def variables(file: Reading, wanted: str | None = None) -> dict[str, Variable]:
         raise ValueError("is cut off within its last variable")
     if len({name for name, _, _ in listed}) < len(listed):
         file.notes.append("has two variables of one name, of which only the first can be read")
-    found = {}
+    found: dict[str, Variable] = {}
     for name, shape, kind in listed:
         if MATLAB_NUMBERS.fullmatch(kind) and not name.startswith("__"):
             found.setdefault(name, Variable(shape, partial(_numbers, raw, name, kind, file.notes)))

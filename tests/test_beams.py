@@ -77,6 +77,7 @@ def test_noise_free_sources_are_exact():
     assert sorted(drbf.find_sources(noise_free(), ARRAY).angles) == pytest.approx(ANGLES, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:auto fell back")
 def test_one_snapshot_and_a_steady_tone_work():
     a = ARRAY.steering(-30)
     assert np.vdot(auto(np.outer(a, np.ones(20))), a) == pytest.approx(1)
@@ -267,7 +268,8 @@ def test_sound_channels_are_kept_in_silence(seed):
     rng = np.random.default_rng(seed)
     x = capture(rng.uniform(-25, 40), int(10 ** rng.uniform(1, 3.3)), seed=seed)
     x = x * 10 ** rng.uniform(-0.5, 0.5, (8, 1)) + rng.choice([0, 30])
-    assert np.isfinite(drbf.spectrum(x, ARRAY, 0, "bartlett"))
+    of_all = np.mean(abs(x.mean(axis=0)) ** 2)
+    assert drbf.spectrum(x, ARRAY, 0, "bartlett") == pytest.approx(of_all)
 
 
 def test_a_printed_covariance_is_recognised():

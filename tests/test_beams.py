@@ -1,5 +1,7 @@
 """`beamform`, `spectrum` and `find_sources`, on easy data and on hard."""
 
+import warnings
+
 import numpy as np
 import pytest
 from helpers import ANGLES, ARRAY, POWERS, capture, sinr
@@ -77,8 +79,8 @@ def test_noise_free_sources_are_exact():
     assert sorted(drbf.find_sources(noise_free(), ARRAY).angles) == pytest.approx(ANGLES, abs=1e-4)
 
 
-@pytest.mark.filterwarnings("ignore:auto fell back")
 def test_one_snapshot_and_a_steady_tone_work():
+    warnings.filterwarnings("ignore", "auto fell back")
     a = ARRAY.steering(-30)
     assert np.vdot(auto(np.outer(a, np.ones(20))), a) == pytest.approx(1)
     with pytest.warns(UserWarning, match="1 snapshot is too few"):

@@ -124,7 +124,8 @@ class Screen:
     """The picture as PNG bytes. The axes are drawn once, which is most of the time saved."""
 
     def __init__(self) -> None:
-        self.figure = Figure(figsize=(8.4, 3.8), dpi=100, layout="none")
+        self.figure = Figure(figsize=(8.4, 3.8), dpi=100)
+        self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
         _frame(self.figure)
         self.canvas.draw()

@@ -12,7 +12,7 @@ dependencies:
   - ipywidgets>=8.1
   - matplotlib>=3.9
   - nbformat>=5.10
-  - numpy>=2.0
+  - numpy>=2.1
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.3

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,12 @@ def parse(text: str | bytes, where: str) -> Any:
         return YAML(typ="safe", pure=True).load(text)
     except YAMLError as error:
         raise ValueError(f"{where} is not valid YAML: {' '.join(str(error).split())}") from None
+
+
+@lru_cache(maxsize=8)
+def _project_file(text: bytes, name: str) -> Any:
+    """``parse``, once for each content, as it is slow. Callers must not change the result."""
+    return parse(text, name)
 
 
 def assignments(pairs: Iterable[str], texts: Iterable[str] = ()) -> dict[str, Any]:
@@ -45,7 +52,7 @@ def defaults(source: str) -> dict[str, Any]:
 
 def stages(root: Path) -> dict[str, dict[str, Any]]:
     """The stages of a project's ``dvc.yaml``."""
-    return parse((root / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
+    return _project_file((root / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
 
 
 def stage(notebook: Path) -> dict[str, Any]:
@@ -71,7 +78,7 @@ def from_params(notebook: Path) -> dict[str, Any]:
     defaults. A section that nothing reads, beside a missing one, is taken for a misspelling.
     """
     root, values = notebook.parents[1], {}
-    params, own = parse((root / "params.yaml").read_bytes(), "params.yaml"), stage(notebook)
+    params, own = _project_file((root / "params.yaml").read_bytes(), "params.yaml"), stage(notebook)
     for key in own.get("params", []):
         name, _, only = key.partition(".")
         if isinstance(params, dict) and name not in params:

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from pygments.lexers.special import TextLexer
+
 project = html_title = "drbf"
 extensions = [
     "myst_nb",
@@ -43,4 +45,5 @@ def _plain_bars(_app: Any, *arguments: Any) -> None:
 
 def setup(app: Any) -> None:
     """Sphinx calls this."""
+    app.add_lexer("csv", TextLexer)
     app.connect("autodoc-process-docstring", _plain_bars)

@@ -63,6 +63,17 @@ spectra:
   snr_db: 25
   counted_sensors: [4, 8, 16]  # the sizes at which operations are counted
 
+steering_methods:
+  trials: 100  # for each point of a curve
+
+covariance_methods:
+  trials: 100
+
+reconstruction_methods:
+  trials: 100
+  tuning_trials: 20  # from the next seed
+  snrs: [-10, 0, 10, 20, 30]  # dB, over which the methods are tuned and compared
+
 fig1:
   model: per-trial  # of the steering error
   snr_range: [-20, 30, 1]  # dB
@@ -120,6 +131,7 @@ ablation_grid:
   snr_range: [0, 40, 5]  # dB, for the width of a peak
   steps: [0.002, 0.005, 0.01, 0.02, 0.04]  # radians
   epsilons: [0, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02]  # for the leak
+  tuning_loadings: [0, 0.01, 0.1, 1]  # for δ₂ and ε, when they are tuned for any offset
   offsets: [0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875]  # of the close interferer, in steps
 
 ablation_scene:
@@ -128,6 +140,23 @@ ablation_scene:
   error_stds: [0, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering error
   separations: [6, 7.8, 8, 8.2, 10, 15, 30]  # degrees from the signal to the close interferer
   scales: [0.000001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
+
+ablation_separation:
+  separations: [5, 6, 7, 8, 10, 20]  # degrees from the signal to the close interferer
+  snrs: [-5, 0, 10, 25]  # dB
+  delta1s: [0.01, 10, 100, 1000, 1000000000]  # the last stands for infinity
+  near: 6  # the separation that is looked at closely
+  large_delta1: 1000  # and the δ₁
+  snr_db: 10  # and the SNR
+  shifts: 8  # positions of the grid, across one step
+
+rule:
+  trials: 16  # for each scene and SNR
+  snrs: [-10, 0, 10, 20, 30]  # dB
+  scene_count: 36  # to choose the rule on; twice as many judge it
+  high_factors: [0, 1, 100]  # δ₁ − δ₂, in largest eigenvalues
+  low_factors: [0, 1, 10]  # δ₂, in noise powers
+  last_factors: [0, 0.01, 0.1, 1]  # ε, in noise powers
 
 evidence:
   snr_range: [-20, 30, 5]  # dB
@@ -144,6 +173,9 @@ evidence:
   tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # for every δ₂ and ε; × 10 for Capon-DL
   tuning_delta1s: [0, 10, 1000, 100000]
   tuning_floors: [0, 0.00001, 0.001, 0.1]
+  hard_snr: 10  # dB; with the next, where MaxEnt's bias is looked for
+  hard_snapshots: 12
+  search_separations: [8, 10, 14]  # degrees, where a gain of loading for IPN is looked for
 
 verdict:
   snr_db: 25  # where the ablation on K′ is read
@@ -166,16 +198,25 @@ unseen:
   snrs: [-5, 5, 15, 25]  # dB
 
 recording:
-  file: ""  # empty for a simulated capture
-  sensors: 8
+  file: ""  # a file, or a pattern such as mic*.wav; empty for a simulated capture
+  sensors: 8  # not used with positions or channels
   spacing: 0.5  # wavelengths, or metres if speed is above 0
   positions: ""  # a file of positions, in place of sensors and spacing
   speed: 0  # of the wave, in m/s
-  frequency: 0  # Hz, for speed and for a WAV file
+  frequency: 0  # Hz, for speed and for a waveform
   flip: false  # true if the data have phase exp(+j 2π p sin θ)
-  variable: ""  # the array to take from a .npz or .mat file
+  angles: broadside  # how directions are counted; or azimuth, or compass
+  elevation: 0  # of the sources above the plane of x and y, in degrees
   look: -30  # the signal's direction
   sector: 10  # degrees around it that may hold the signal
+  variable: ""  # the array to take from a .npz, .mat or HDF5 file, such as run.rx
+  channels: ""  # which to take, in this order and from 0, such as "1-4"; empty for all
+  start: 0  # seconds
+  stop: 0  # seconds; 0 for the end
+  rate: 0  # samples a second, if the file does not say
+  frame_length: 0  # samples of a waveform in each snapshot; 0 for 32 periods
+  iq: ""  # how real numbers make up samples: pairs, blocks or none
+  sensor_axis: -1  # 0 if rows are sensors, 1 if columns are; -1 to tell by their number
 
 # Not a stage, because its data are not in this repository
 

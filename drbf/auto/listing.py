@@ -81,6 +81,8 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
     if k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
         beams = (separating(space.at(angles)) @ space.whitener)[0]
         if (fewer := int(_independent(beams @ data.x).sum())) < len(angles):
+            # The noise was fitted without these echoes, and its whitener would magnify them.
+            noise = _noise(data, manifold, coloured=False)[0]
             space = Subspace.of(noise, manifold, fewer)
             angles, powers = _waves(space)
     unit *= space.noise.item()

@@ -22,7 +22,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
@@ -37,7 +37,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, prior, fig2]
     outs:
@@ -52,7 +52,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/13_fig3.ipynb, notebooks/reference/exact_spectra.json]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, fig3]
     outs:
@@ -69,7 +69,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
     outs:
@@ -85,7 +85,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/15_fig5.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, fig5]
     outs:
@@ -100,7 +100,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/16_fig6.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.sector, scene.snapshots, far, udl.k_prime, udl.delta1, udl.delta2, grid, rivals, fig6]
     outs:
@@ -116,7 +116,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/00_tour.ipynb]
     params: [monte_carlo, array, scene, udl, grid, tour]
     outs:
@@ -129,7 +129,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/01_local_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
@@ -142,7 +142,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, notebooks/02_global_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
@@ -155,7 +155,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/03_regularized_and_bayesian.ipynb]
     params: [monte_carlo, theory, bayesian]
     outs:
@@ -168,7 +168,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv, figures/theory_unified.csv]
     params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
@@ -181,7 +181,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, notebooks/05_steering_methods.ipynb]
     params: [monte_carlo.seed, steering_methods]
     outs:
@@ -194,7 +194,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, notebooks/06_covariance_methods.ipynb]
     params: [monte_carlo.seed, covariance_methods]
     outs:
@@ -207,7 +207,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
     params: [monte_carlo.seed, reconstruction_methods]
     outs:
@@ -223,7 +223,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/21_ablation_k_prime.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
     outs:
@@ -236,7 +236,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/22_ablation_delta1.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
     outs:
@@ -254,7 +254,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/23_ablation_resolution.ipynb]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, ablations, ablation_resolution]
     outs:
@@ -267,7 +267,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/24_ablation_grid.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
     outs:
@@ -287,7 +287,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
@@ -304,7 +304,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/28_ablation_separation.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
     outs:
@@ -320,7 +320,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
@@ -334,7 +334,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
        figures/ablation_separation_offsets.csv, figures/dominated.csv]
     params: [verdict]
@@ -350,7 +350,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/29_rule.ipynb]
     params: [monte_carlo.seed, ablations, rule]
     outs:
@@ -367,7 +367,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/30_explorer.ipynb]
     params: [monte_carlo.seed]
     outs:
@@ -379,7 +379,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, drbf/auto, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
     outs:
@@ -401,7 +401,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/rivals, drbf/auto, notebooks/34_unseen_scenes.ipynb]
     params: [monte_carlo.seed, unseen]
     outs:
@@ -416,7 +416,7 @@ stages:
     deps:
       [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        drbf/auto, drbf/recordings, notebooks/32_recording.ipynb]
     params: [recording]
     outs:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from drbf import checks, screening
 from drbf.batching import BatchManifold, SharedDyads
+from drbf.frames import Frame, checked_angles
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
-from drbf.paper.arrays import CONVENTIONS, Array, check_array
+from drbf.paper.arrays import Array, check_array
 from drbf.paper.inputs import Data
 from drbf.paper.signal_model import output
 
@@ -56,78 +57,13 @@ def _data(x: ArrayLike, array: Array) -> Data:
     return data
 
 
-def first_angle(array: Array, look: float) -> float:
-    """Where the directions of a listing and a plot start, so that none breaks near ``look``.
-
-    A compass runs from 0 to 360. Azimuths do if ``look`` is over 90, and else from −180 to 180.
-    """
-    from_zero = array.angles == "compass" or (array.angles == "azimuth" and look > 90)
-    return 0 if from_zero else -array.span
-
-
-def _checked(name: str, angles: Any, array: Array) -> np.ndarray:
-    most = array.span if array.angles == "broadside" else 360
-    return checks.number(name, angles, -most, most)
-
-
-class _Frame:
-    """An array as the methods see it: its angles count from broadside, and ``look`` is in front.
-
-    Sensors on a line, whichever way it runs, come to lie along x. Methods then search only the
-    side of ``look``, as the other side is its mirror image.
-    """
-
-    def __init__(self, array: Array, look: float) -> None:
-        self.given, self.array, self._first = array, array, first_angle(array, look)
-        self._zero, self._sense = CONVENTIONS[array.angles]
-        self.look = look
-        if array.angles == "broadside" and abs(look) <= array.span:
-            return
-        theta = self._zero + self._sense * (look + 1e-6 * np.sign(90 - look))  # off a line's end
-        xy = array.coordinates[:, :2] @ [1, 1j]
-        along = np.angle(((xy - xy.mean()) ** 2).sum(), deg=True) / 2  # the longest axis
-        lying = xy * np.exp(-1j * np.radians(along))
-        is_line = np.ptp(lying.imag) < min(0.005 * np.ptp(lying.real), 0.02)  # to a few digits
-        step, start = (180, -along) if is_line else (90, 0)
-        turn = start + step * round((theta - start) / step)
-        xy = xy * np.exp(1j * np.radians(turn))
-        y = np.full(len(xy), xy.imag.mean()) if is_line else xy.imag
-        self.array = Array(np.c_[xy.real, y, array.coordinates[:, 2]], elevation=array.elevation)
-        self._zero -= turn
-        self.look = float(self._inward(look))
-
-    def _inward(self, angles: ArrayLike) -> np.ndarray:
-        """The methods' angles for a user's. Those behind a line become their mirror images."""
-        theta = np.radians(self._zero + self._sense * np.asarray(angles))
-        front = np.cos(theta) if self.array.span == 180 else abs(np.cos(theta))
-        return np.degrees(np.arctan2(np.sin(theta), front))
-
-    def outward(self, theta: np.ndarray) -> np.ndarray:
-        """The user's angles for the methods'."""
-        if self.array is self.given:
-            return theta
-        first = self._first + (0.05 if self._first else -0.05)  # so none prints as -180.0 or 360.0
-        return (self._sense * (theta - self._zero) - first) % 360 + first
-
-    def sectors(self, sectors: Any) -> Any:
-        """A user's pairs [low, high] as the methods' own, cut where those wrap round or fold."""
-        if self.array is self.given or not np.size(sectors):
-            return sectors
-        edges = _checked("prior_sectors", sectors, self.given)
-        if edges.shape[1:] != (2,) or (edges[:, 0] > edges[:, 1]).any():
-            raise ValueError(f"prior_sectors must be pairs of angles [low, high], not {sectors}")
-        # They are sampled every 0.1°, so each sample can be a sector of its own.
-        angles = np.concatenate([np.arange(low, high + 1e-9, 0.1) for low, high in edges])
-        return self._inward(np.c_[angles, angles])
-
-
 class Recording:
     """Snapshots on an array, checked and screened once, whatever is then asked of them."""
 
     def __init__(self, x: ArrayLike, array: Array) -> None:
         self.data, self.array = _data(x, array), array
         self._batch = self.data.x.shape[:-2]
-        x, r, plain = self.data.x, self.data.covariance, _Frame(array, 0).array
+        x, r, plain = self.data.x, self.data.covariance, Frame(array, 0).array
         items = [Data(x[i], covariance=r[i]) for i in np.ndindex(self._batch)]
         masks = [screening.usable_channels(item, plain) for item in items]
         self._whole = np.all(masks)
@@ -140,13 +76,13 @@ class Recording:
             ]
         self._listed: dict[float, Sources] = {}
 
-    def _frame(self, array: Array, look: float) -> _Frame:
+    def _frame(self, array: Array, look: float) -> Frame:
         if np.isclose(abs(array.elevation), 90):
             raise ValueError(
                 f"at an elevation of {array.elevation:g}°, all angles are one direction; turn the "
                 "coordinates so that the source lies near the plane of x and y"
             )
-        return _Frame(array, checks.scalar("look", _checked("look", look, self.array)))
+        return Frame(array, checks.scalar("look", checked_angles("look", look, self.array)))
 
     def _each(self, job: Callable[..., tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
         """The arrays from ``job(data, array, mask)``, in the shape of the batch."""
@@ -221,7 +157,7 @@ class Recording:
     def spectrum(self, angles: ArrayLike, method: str, **options: Any) -> np.ndarray:
         """See ``drbf.spectrum``."""
         function = resolve(SPECTRA, method, options)
-        theta = _checked("angles", angles, self.array)
+        theta = checked_angles("angles", angles, self.array)
         if not theta.size:
             raise ValueError("angles is empty")
 
@@ -232,7 +168,7 @@ class Recording:
 
         return self._each(job)[0]
 
-    def _survey(self, look: float) -> tuple[Data, _Frame, np.ndarray, Sources]:
+    def _survey(self, look: float) -> tuple[Data, Frame, np.ndarray, Sources]:
         """The usable data, their frame and mask, and the sources in the frame's angles."""
         from drbf.auto import list_sources
 

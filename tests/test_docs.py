@@ -51,17 +51,20 @@ def headlines():
 
 
 def readme_phrases():
-    ours = table("auto").query("method == 'auto'")
-    udl = table("auto").query("method == 'ipn-udl'")
-    more = pd.concat([table("auto_sweeps"), table("auto_arrays")]).query("method == 'auto'")
-    measured = table("measured_array").query("method == 'auto'")
-    rivals = table("auto").method.nunique() - 2
+    """The figures of `auto` take longer than a stage may, and stand once, in its own page."""
+
+    def cells(start):
+        row = text("docs/auto.md").split(f"| {start}")[1].split("| |")[0].replace("−", "")
+        return [cell.strip() for cell in row.split("|")[1:]]
+
+    gaps = [cells(name)[0] for name in ["`auto` ", "`ipn-music`,", "`ipn-udl`,"]]
+    count, _, behind, worst = cells("All ")[:4]
     return [
         *headlines(),
-        f"best of {rivals} rivals, it is never more than {-ours.gain_db.min():.1f} dB behind",
-        f"where IPN-UDL falls up to {-udl.gain_db.min():.1f} dB behind",
-        f"by up to {-more.gain_db.min():.1f} dB in",
-        f"by up to {-measured.gain_db.min():.1f} dB on",
+        f"it is {gaps[0]} dB under the optimum",
+        f"is {gaps[1]} dB under, and IPN-UDL {gaps[2]} dB",
+        f"in {behind} of {count} cases, and by {worst} dB at worst",
+        f"by up to {cells('10 dB under the signal')[1].split(', ')[1]} dB",
     ]
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from drbf.beams import Beam, Recording, Sources, first_angle
+from drbf.beams import Beam, Recording, Sources
+from drbf.frames import first_angle
 from drbf.notebook import plots
 from drbf.notebook.atomic_writes import staged
 from drbf.paper.arrays import CONVENTIONS, Array, all_angles, search_step

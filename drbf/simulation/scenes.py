@@ -275,7 +275,7 @@ class Scene:
         if self.position:
             positions = array.positions.copy()
             positions.reshape(sensors, -1)[:, 0] += shift
-            array = Array(positions)
+            array = array.moved(positions)
         fading = angles[0] + self.fading_std * medium.standard_normal(int(self.fading_paths))
         track = angles[-1] + self.drift * np.arange(count if self.drift else 0)
         a = array.steering(np.r_[angles, fading, track]) if self.vectors is None else self.vectors

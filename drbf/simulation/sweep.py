@@ -138,6 +138,8 @@ def trial_sinr(
     """
     if executor is not None and not hasattr(executor, "submit"):
         raise ValueError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if scene.array.angles != "broadside":
+        raise ValueError(f"a sweep counts angles from broadside, not as {scene.array.angles!r}")
     scene.noise_power(snr_db)
     axes = {
         "snr_db": pd.unique(np.ravel(snr_db)),

@@ -67,3 +67,8 @@ def test_resolution_tells_merged_peaks_from_parted_ones():
     mean = trial_resolution(scene, 40, 200, 10, 0, methods).mean()
     assert mean["resolved"].tolist() == [0, 1]
     assert mean["bias_deg"].tolist() == pytest.approx([1.95, 0], abs=0.06)
+
+
+def test_a_sweep_refuses_other_conventions_of_angles():
+    with pytest.raises(ValueError, match="from broadside"):
+        drbf.sweep(drbf.Scene(array=drbf.Array([0, 0.5, 1], angles="compass")))

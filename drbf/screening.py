@@ -12,6 +12,7 @@ from drbf.paper.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose
 
 DEAD = 1e-4  # of the median channel's variance
+HISS = 0.01  # of that, if the channel also shares nothing with the others
 FAINT = 0.25  # of the strongest channel's
 STEADY = 1e-8  # the variance of a steady tone, as a share of its power
 SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
@@ -135,8 +136,8 @@ def _live(data: Data) -> np.ndarray:
         shared = (coherence - np.diag(coherence.diagonal())).max(axis=1)
         chance = 1 - (1e-4 / len(r)) ** (2 / count)  # frames overlap, so only half of them count
         deaf = faint & (shared < chance) & (shared[~faint].max() > max(2 * chance, 0.25))
-        live &= ~(deaf & quiet)
-        if (doubtful := live & (quiet | (deaf & (2 * faint.sum() > len(r))))).any():
+        live &= ~(deaf & (quiet | (level < HISS * np.median(level))))
+        if (doubtful := live & (quiet | deaf)).any():
             warnings.warn(
                 f"{_named(doubtful)} {10 * np.log10(level.max() / level[doubtful].max()):.0f} dB "
                 f"or more under channel {level.argmax()}: dead, or at another gain; all are kept",

@@ -293,3 +293,11 @@ def test_loadings_by_rule_suit_any_scale():
         drbf.beamform(1e-9 * capture(), ARRAY, -30, "ipn-udl")
     small, plain = (auto(k * capture(), method="ipn-udl", rule=True) for k in (1e-9, 1))
     np.testing.assert_allclose(small, plain, atol=1e-6)
+
+
+def test_an_unplugged_channel_that_hisses_is_left_out():
+    x = capture()
+    x[3] = 0.1 * np.random.default_rng(0).standard_normal((200, 2)) @ [1, 1j]
+    with pytest.warns(UserWarning, match="channel 3 .* is dead"):
+        w = drbf.beamform(x, ARRAY, -30).weights
+    assert w[3] == 0 and sinr(w) > 26

@@ -16,6 +16,8 @@ from drbf.paper.signal_model import Eigen
 FLAT = 3  # so many equal eigenvalues show that the noise's model is right, and so is the count
 SMOOTHED = 4  # the snapshots over which a wave's loudness is averaged
 FOLLOWS = 0.4  # the correlation of two loudnesses past which one wave is the other's echo
+QUIET = 0.2  # of the mean loudness: under this, the sources have not begun or have ended
+FAINT = 0.03  # of a source's eigenvalue: the most that its bandwidth is taken to add
 CHANCE = 2.8  # standard deviations of that correlation, for unrelated waves
 
 
@@ -36,16 +38,48 @@ def _waves(space: Subspace) -> tuple[np.ndarray, np.ndarray]:
     return angles[order], powers[order]
 
 
+def _loudness(waveforms: np.ndarray) -> np.ndarray:
+    """``(m, blocks)``, without a quiet start and end or gaps of zeros, which all waves share."""
+    blocks = waveforms.shape[1] // SMOOTHED
+    loudness = energy(waveforms[:, : blocks * SMOOTHED].reshape(len(waveforms), -1, SMOOTHED), -1)
+    level = (loudness * blocks / (loudness.sum(axis=1, keepdims=True) + TINY)).mean(axis=0)
+    begun, goes_on = np.cumsum(level > QUIET) > 0, np.cumsum(level[::-1] > QUIET)[::-1] > 0
+    return loudness[:, begun & goes_on & (level > 1e-9)]
+
+
+def _broadband(noise: Noise, space: Subspace, angles: np.ndarray) -> int:
+    """The number of sources, if the faint waves are only the bandwidth of strong ones; else 0.
+
+    Across a band, a source's vector changes a little with the frequency, and so it gets one or two
+    faint eigenvalues more. That explanation wins if it leaves clearly less than ``angles`` do.
+    """
+    array, (n, k) = space.manifold.array, space.y.shape[1:]
+    tuned = [array.moved(array.positions * ratio) for ratio in (1, 1.005, 0.995)]
+    y = space.y[0] / np.sqrt(energy(space.y[0]))
+
+    def left(vectors: np.ndarray) -> float:
+        basis = np.linalg.qr(space.whitener[0] @ vectors.T)[0]
+        return float(energy(y - basis @ (basis.conj().T @ y)).sum() / max(n - len(vectors), 1))
+
+    for m in range(-(-k // len(tuned)), k):
+        each = -(-k // m)
+        if m * each < n and noise.values[0, m] < FAINT * noise.values[0, m - 1]:
+            strong = _waves(Subspace.of(noise, space.manifold, m))[0]
+            band = np.concatenate([one.steering(strong) for one in tuned[:each]])
+            if left(band) < left(array.steering(angles)) / 2:
+                return m
+    return 0
+
+
 def _independent(waveforms: np.ndarray) -> np.ndarray:
     """Which of ``waveforms`` ``(m, L)``, strongest first, are not echoes of a stronger one.
 
     A late echo is not coherent with its source, so the covariance shows it as one more source. But
     it grows loud and quiet with its source, as another talker does not.
     """
-    keep, blocks = np.ones(len(waveforms), bool), waveforms.shape[1] // SMOOTHED
-    if blocks <= 3:
+    keep, loudness = np.ones(len(waveforms), bool), _loudness(waveforms)
+    if (blocks := loudness.shape[1]) <= 3:
         return keep
-    loudness = energy(waveforms[:, : blocks * SMOOTHED].reshape(-1, blocks, SMOOTHED), -1)
     mean = loudness.mean(axis=1, keepdims=True)
     change = loudness / (mean + TINY) - 1
     change /= np.sqrt(energy(change, -1) + 0.01 * blocks)[:, None]  # a steady tone follows nothing
@@ -78,7 +112,10 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
     k, n = int(noise.sources[0]), manifold.array.sensors
     space = Subspace.of(noise, manifold, k)
     angles, powers = _waves(space) if k else np.empty((2, 0))
-    if k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
+    if k > 1 and (fewer := _broadband(noise, space, angles)):
+        space = Subspace.of(noise, manifold, fewer)
+        angles, powers = _waves(space)
+    elif k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
         beams = (separating(space.at(angles)) @ space.whitener)[0]
         if (fewer := int(_independent(beams @ data.x).sum())) < len(angles):
             # The noise was fitted without these echoes, and its whitener would magnify them.

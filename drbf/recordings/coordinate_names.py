@@ -75,6 +75,9 @@ def coordinates(
             notes.append(f"took {' and '.join(names)} for x and y; to confirm that, {_ASK}")
             return None
         raise ValueError(f"cannot tell the coordinates among {', '.join(names)}; {_ASK}")
+    if {"y", "north"} & {*means}:  # only beside two axes does a lone letter name the third
+        letters = [{"h": "up", "d": "down"}.get("".join(_words(n)[:1]), "") for n in names]
+        means = [m or letter for m, letter in zip(means, letters, strict=True)]
     places = [
         next((means.index(m) for m in choices if m in means), None)
         for choices in (["x", "east"], ["y", "north"], ["z", "up", "down"])

@@ -3,12 +3,15 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 from drbf.recordings import hdf5_files, matlab_files, numpy_files, sound_files, text_cells
 from drbf.recordings.axes import arrange
 from drbf.recordings.options import Options
 from drbf.recordings.reading import Reading
 from drbf.recordings.sigmf_files import sigmf_streams
 from drbf.recordings.streams import Stream
+from drbf.recordings.text_indices import is_ramp
 from drbf.recordings.text_samples import text_stream
 from drbf.recordings.variables import pick_samples, stated_rate
 
@@ -70,5 +73,22 @@ def open_streams(file: Reading, options: Options) -> dict[str, Stream]:
     else:
         variables = CONTAINERS[kind](file, options.variable)
         stream = arrange(pick_samples(variables, options, file.notes).open(), options, file.notes)
-        stream = stream._replace(pace=stated_rate(variables) if options.one_of_several else None)
+        if options.one_of_several or options.rate:
+            stream = stream._replace(pace=stated_rate(variables))
+        _check_for_times(stream, options, file.notes)
+    if options.rate and stream.pace and stream.pace > 0:
+        thousands = np.log10(options.rate / stream.pace) / 3  # its unit may be kHz or MHz
+        if abs(thousands - round(thousands)) > 1e-3:
+            file.notes.append(f"states a rate of {stream.pace:.6g}, not {options.spelt('rate')}")
     return {str(file.path): stream}
+
+
+def _check_for_times(stream: Stream, options: Options, notes: list[str]) -> None:
+    """An array has no header, so a first channel that may be the time is kept, with a note."""
+    if stream.channels > 1 and stream.length >= 16 and 0 in (options.channels or [0]):
+        first, second = stream.read(0, min(stream.length, 256))[:2]
+        if is_ramp(first) and not is_ramp(second):
+            notes.append(
+                "its channel 0 rises like a time or an index; if it is one, leave it out with "
+                f"channels (--channels 1-{stream.channels - 1})"
+            )

@@ -52,3 +52,23 @@ def test_of_two_aliases_the_nearer_is_listed(look, angle):
     scene = drbf.Scene(array=drbf.ula(6, 1), angles=[30], powers=[1])
     found = drbf.find_sources(scene.simulate(20, 200), scene.array, look)
     assert found.angles == pytest.approx([angle], abs=0.2)
+
+
+@pytest.mark.parametrize("level", [0, 0.03])
+def test_a_quiet_lead_in_hides_no_source(level):
+    scene = drbf.Scene(array=drbf.ula(4), angles=[-30, 25], powers=[4, 1])
+    quiet = level * np.random.default_rng(0).standard_normal((4, 200, 2)) @ [1, 1j]
+    found = drbf.find_sources(np.c_[quiet, scene.simulate(33, 400)], scene.array)
+    assert found.angles == pytest.approx([-30, 25], abs=0.3)
+
+
+@pytest.mark.parametrize("second", [0, 0.02])
+def test_a_sources_bandwidth_is_no_source_but_a_faint_neighbour_is(second):
+    rng, ring = np.random.default_rng(0), 0.4 * np.exp(2j * np.pi * np.arange(6) / 6)
+    places = np.c_[ring.real, ring.imag]
+    tunings = 1 + 0.02 * rng.standard_normal(400) * (second == 0)
+    x = np.array([drbf.Array(places * f).steering(40) for f in tunings]).T
+    s = rng.standard_normal((8, 400, 2)) @ [1, 1j]
+    x = x * s[0] + second * np.outer(drbf.Array(places).steering(-100), s[1]) + 1e-3 * s[2:]
+    found = drbf.find_sources(x, drbf.Array(places))
+    assert found.angles == pytest.approx([40, -100][: 1 + (second > 0)], abs=0.5)

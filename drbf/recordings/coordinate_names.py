@@ -57,6 +57,16 @@ def unit(name: str) -> str:
     return _match(_words(name)[-1:], _UNITS)
 
 
+def unit_in_title(title: str) -> str:
+    """The unit of length that a line of free text gives to all numbers, or "".
+
+    >>> [unit_in_title(title) for title in ("# units: mm", "Sensors [cm]", "a ring of 46 mm")]
+    ['mm', 'cm', '']
+    """
+    words = re.findall(r"(?:\bunits?\b\W*|\bin\s+|[(\[])(?!in\s)([^\W\d_]+)", title.lower())
+    return _match(words, {name: _UNITS[name] for name in METRES})
+
+
 def coordinates(
     p: np.ndarray, names: list[str], free_text: bool, notes: list[str]
 ) -> tuple[np.ndarray, list[str]] | None:

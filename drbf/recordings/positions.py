@@ -8,7 +8,7 @@ import numpy as np
 
 from drbf import checks
 from drbf.recordings.column_names import out_of_order
-from drbf.recordings.coordinate_names import METRES, coordinates, meaning, unit
+from drbf.recordings.coordinate_names import METRES, coordinates, meaning, unit, unit_in_title
 from drbf.recordings.formats import CONTAINERS, format_of
 from drbf.recordings.reading import Reading, naming, warn
 from drbf.recordings.streams import check_size
@@ -115,6 +115,13 @@ def _from_table(table: Table, notes: list[str]) -> Lengths:
         p = _unnamed(bare, notes, bool(names[0] or names[1]))
         order = names[0] if p.shape == bare.shape else names[1]
         found = p, [unit(n) for n in names[1]] if len(names[1]) == p.shape[1] == 1 else []
+    titled = {*map(unit_in_title, table.preamble)} - {"", "m"}
+    if titled and not any(found[1]):
+        name = min(titled)
+        notes.append(
+            f"its title speaks of {name}, but its numbers were taken as they stand; "
+            f"to give their unit, name the columns like 'x ({name})'"
+        )
     return _in_order(found[0], order, notes), found[1]
 
 

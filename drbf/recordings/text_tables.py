@@ -30,6 +30,7 @@ class Table(NamedTuple):
     units: list[str]  # of the columns, from a row of their own
     free_text: bool  # if the names of the columns may be mere words of a title
     notes: list[str]  # what was guessed
+    preamble: list[str]  # the lines above the numbers
 
 
 class _Row(NamedTuple):
@@ -66,7 +67,7 @@ def read_table(path: Path) -> Table:
     names, units = (
         [c for c, k in zip(cs, kinds, strict=False) if k == "n"] for cs in (names, units)
     )
-    return Table(values, (labels, names), written, separator, units, free_text, notes)
+    return Table(values, (labels, names), written, separator, units, free_text, notes, above)
 
 
 def _sums_up(values: np.ndarray) -> bool:
@@ -115,7 +116,8 @@ def _is_heading(cells: list[str], kinds: str) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    return "".join(cells) not in "-" and all(map(UNIT.fullmatch, cells))
+    is_phrase = len(cells) == 2 and cells[0].lower() == "in" != cells[1].lower()  # "in mm"
+    return "".join(cells) not in "-" and not is_phrase and all(map(UNIT.fullmatch, cells))
 
 
 def _first_row(head: list[Line], separator: str, kinds: str, notes: list[str]) -> int:

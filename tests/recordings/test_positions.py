@@ -80,6 +80,21 @@ def test_a_named_unit_becomes_metres(table):
     assert_allclose(load_positions(table("x (mm),y (cm)", XY * [1000, 100]), metres=True), XY)
 
 
+@pytest.mark.parametrize(
+    "title", ["# units: mm", "Microphones (mm)\nx,y", "% all in Millimetres", "# in mm\nx,y"]
+)
+def test_a_unit_above_the_table_is_pointed_out(table, title):
+    with pytest.warns(UserWarning, match="speaks of mm"):
+        assert_array_equal(load_positions(table(title, XY), metres=True), XY)
+
+
+@pytest.mark.parametrize(
+    "title", ["# in metres", "# ring of 46 mm", "# plugged in in Oslo", "# in mm\nx (m),y (m)"]
+)
+def test_other_titles_raise_no_doubt_of_the_unit(table, title):
+    assert_array_equal(load_positions(table(title, XY), metres=True), XY)
+
+
 def test_positions_in_a_workspace():
     savemat("w.mat", {"rx": np.ones((4, 50)), "t": np.arange(50), "setup": {"mic_pos": XYZ.T}})
     assert_array_equal(load_positions("w.mat"), XYZ)

@@ -312,6 +312,7 @@ stages:
       - figures/ablation_separation.pdf: *kept
       - figures/ablation_separation.csv: *kept
       - figures/ablation_separation_offsets.csv: *kept
+      - figures/ablation_separation_strongest.csv: *kept
     metrics:
       - figures/ablation_separation.json: *kept
 
@@ -336,7 +337,7 @@ stages:
        drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
        drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
        notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
-       figures/ablation_separation_offsets.csv, figures/dominated.csv]
+       figures/ablation_separation_strongest.csv, figures/dominated.csv]
     params: [verdict]
     outs:
       - figures/claims.png: *kept

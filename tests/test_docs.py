@@ -76,10 +76,10 @@ def report_phrases():
         for m in ["capon", "UDL, δ₁ = 6"]
     ]
     grid = table("ablation_grid").query("model == 'authors'")
-    offsets = grid.query("varied == 'offset'").groupby("method").sinr_db.mean()
     anywhere, gains = close_gain("ablation_separation_offsets"), table("rule").groupby("method")
     rule, fixed = (gains.get_group(name).gain_db for name in ("The rule", "The paper's numbers"))
     retuned = table("ablation_grid_retuned").set_index("method").sinr_db
+    printed = retuned["The paper's settings"]
     fine = grid.query("step == 0.002").set_index("method").sinr_db
     return [
         *headlines(),
@@ -92,7 +92,7 @@ def report_phrases():
         f"Of {status.sum()} checked statements, {status['holds']} hold",
         f"{status['conditional']} are conditional, and {status['fails']} fails",
         f"in {resolved[1]:.0%} of trials against Capon's {resolved[0]:.0%}",
-        f"IPN scores {offsets['ipn']:.1f} dB and IPN-UDL {offsets['ipn-udl']:.1f} dB",
+        f"IPN scores {retuned['ipn']:.1f} dB and IPN-UDL {printed:.1f} dB",
         f"they score {fine['ipn']:.1f} dB and {fine['ipn-udl']:.1f} dB",
         f"{len(table('variations'))} points at other settings",
         f"within {table('variations').gap_db.abs().max():.2f} dB",

@@ -19,10 +19,17 @@ Set = Callable[[Any], list[Any]]
 
 
 def solve(objective: Any, constraints: list[Any]) -> float:
-    """The optimal value. The solver warns when it misses 1e-8; the checks test for 1e-5."""
+    """The optimal value. The solver warns when it misses 1e-8; the checks test for 1e-5.
+
+    Whether Clarabel breaks down can turn on the data's last digits, so SCS stands by.
+    """
+    problem = cp.Problem(objective, constraints)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        return cp.Problem(objective, constraints).solve("CLARABEL")
+        try:
+            return problem.solve("CLARABEL")
+        except cp.SolverError:
+            return problem.solve("SCS", eps=1e-9)
 
 
 def interval(centre: np.ndarray, width: np.ndarray) -> Set:

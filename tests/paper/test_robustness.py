@@ -7,6 +7,7 @@ from helpers import ARRAY, capture
 from scipy.linalg import sqrtm
 
 import drbf
+from drbf.notebook import oracles
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.paper.worst_case import worst_case_weights
@@ -15,7 +16,6 @@ from drbf.simulation.random_problems import random_problems
 PROBLEMS = random_problems([2, 3, 5, 8, 16, 32], np.random.default_rng(1))
 every = pytest.mark.parametrize("p", PROBLEMS, ids=lambda p: p.n)
 small = pytest.mark.parametrize("p", PROBLEMS[:3], ids=lambda p: p.n)
-pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 P = PROBLEMS[2]
 
 
@@ -29,7 +29,7 @@ def feasible(w, a, r2):
 
 def least_cost(r, a, r2):
     w = cp.Variable(len(a), complex=True)
-    return cp.Problem(cp.Minimize(cp.sum_squares(sqrtm(r) @ w)), [feasible(w, a, r2)]).solve()
+    return oracles.solve(cp.Minimize(cp.sum_squares(sqrtm(r) @ w)), [feasible(w, a, r2)])
 
 
 @every
@@ -58,7 +58,7 @@ def test_locally_robust(p):
 def test_the_local_measure_is_the_worst_case(p):
     r, w = cp.Variable((p.n, p.n), hermitian=True), p.a / p.n
     limits = [r >> p.r - p.c1, r << p.r + p.c1, r >> 0]
-    worst = cp.Problem(cp.Maximize(cp.real(w.conj() @ r @ w)), limits).solve("CLARABEL")
+    worst = oracles.solve(cp.Maximize(cp.real(w.conj() @ r @ w)), limits)
     nominal = 1 / quadratic(p.a, np.linalg.inv(p.r))
     assert drbf.local_robustness(w, p.r, p.a, p.c1) == near(worst - nominal)
 
@@ -73,7 +73,7 @@ def test_globally_robust(p, case, uncertain):
     best = drbf.globally_robust(p.r, p.a, tau, ["quartic", "quadratic", p.c1][case], r2)
     penalties = [cp.sum_squares(w) ** 2, cp.sum_squares(w), cp.sum_squares(sqrtm(p.c1) @ w)]
     cost = cp.sum_squares(sqrtm(p.r) @ w) + penalties[case] / (4 * best.k)
-    assert cp.Problem(cp.Minimize(cost), [feasible(w, p.a, r2)]).solve("CLARABEL") == near(tau)
+    assert oracles.solve(cp.Minimize(cost), [feasible(w, p.a, r2)]) == near(tau)
     w.value = best.weights
     assert cost.value == near(tau)
     assert quadratic(best.weights, outer(p.a, p.a) - r2) == near(1)
@@ -83,7 +83,7 @@ def test_globally_robust(p, case, uncertain):
 def test_worst_case(p):
     radius, v, r = p.n**0.5 / 2, cp.Variable(p.n, complex=True), p.r + 0.1 * np.eye(p.n)
     cone = cp.real(p.a.conj() @ v) >= radius * cp.norm(v) + 1
-    cost = cp.Problem(cp.Minimize(cp.sum_squares(sqrtm(r) @ v)), [cone]).solve("CLARABEL")
+    cost = oracles.solve(cp.Minimize(cp.sum_squares(sqrtm(r) @ v)), [cone])
     assert quadratic(worst_case_weights(decompose(p.r), p.a, 0.1, radius), r) == near(cost)
 
 

@@ -8,6 +8,7 @@ from scipy.linalg import null_space, sqrtm
 from scipy.optimize import minimize
 
 import drbf
+from drbf.notebook import oracles
 from drbf.paper.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose, quadratic, sample_covariance
 from drbf.rivals.covariance_estimates import spike_weights, tyler
@@ -16,7 +17,6 @@ from drbf.rivals.steering_estimates import corrected_steering
 from drbf.simulation.scenes import complex_normal
 from drbf.tuning import noise_level
 
-pytestmark = pytest.mark.filterwarnings("ignore:Solution may be")
 X, LOOK = capture(10, 40), -28
 R, A = sample_covariance(X), ARRAY.steering(LOOK)
 NOISE, EYE = noise_level(Data(X)), np.eye(8)
@@ -37,7 +37,7 @@ def assert_parallel(w, v, tolerance=1e-3):
 
 def least_power(constraints):
     w = cp.Variable(8, complex=True)
-    cp.Problem(cp.Minimize(cp.norm(sqrtm(R) @ w)), constraints(w)).solve("CLARABEL")
+    oracles.solve(cp.Minimize(cp.norm(sqrtm(R) @ w)), constraints(w))
     return w.value
 
 
@@ -85,7 +85,7 @@ def test_bayesian_doa_without_a_signal_averages_over_the_prior():
 def test_robust_capon():
     b = cp.Variable(8, complex=True)
     cost = cp.Minimize(cp.norm(np.linalg.inv(sqrtm(R)) @ b))
-    cp.Problem(cost, [cp.norm(b - A) <= 0.4 * 8**0.5]).solve("CLARABEL")
+    oracles.solve(cost, [cp.norm(b - A) <= 0.4 * 8**0.5])
     w = ours("robust-capon", radius=0.4)
     assert_parallel(R @ w, b.value)
     assert np.vdot(w, b.value * 8**0.5 / np.linalg.norm(b.value)) == pytest.approx(1, abs=1e-3)
@@ -106,7 +106,7 @@ def test_globally_robust(penalty):
     size = cp.Variable()
     bound = size >= (cp.norm(w) if penalty == "quadratic" else cp.sum_squares(w))
     measure = cp.quad_over_lin(size, tau - cp.sum_squares(sqrtm(R) @ w))
-    cp.Problem(cp.Minimize(measure), [bound, A.conj() @ w == 1]).solve("CLARABEL")
+    oracles.solve(cp.Minimize(measure), [bound, A.conj() @ w == 1])
     assert_parallel(ours("globally-robust", penalty=penalty), w.value)
 
 
@@ -167,7 +167,7 @@ def test_urglq_from_end_to_end():
     q = urglq_covariance(decompose(R), Manifold(ARRAY, LOOK), centres, np.ones(2), 8)
     v = cp.Variable(8, complex=True)
     bounds = [A.conj() @ v == 8, cp.norm(sqrtm(q) @ v) <= quadratic(A, q) ** 0.5]
-    cp.Problem(cp.Minimize(cp.norm(np.linalg.inv(sqrtm(q)) @ v)), bounds).solve("CLARABEL")
+    oracles.solve(cp.Minimize(cp.norm(np.linalg.inv(sqrtm(q)) @ v)), bounds)
     assert_parallel(ours("urglq", sources=3), np.linalg.solve(q, v.value), 1e-2)
 
 
@@ -187,7 +187,7 @@ def test_the_corrected_steering_vector_solves_gu_and_leshems_problem(seed):
     e = cp.Variable(8, complex=True)
     bound = cp.norm(sqrtm(ipn) @ (a + e)) <= quadratic(a, ipn) ** 0.5
     cost = cp.Minimize(cp.norm(np.linalg.inv(sqrtm(r)) @ (a + e)))
-    cp.Problem(cost, [a.conj() @ e == 0, bound]).solve("CLARABEL")
+    oracles.solve(cost, [a.conj() @ e == 0, bound])
     np.testing.assert_allclose(corrected_steering(decompose(r), ipn, a), a + e.value, atol=1e-3)
 
 

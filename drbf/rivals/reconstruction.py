@@ -32,13 +32,25 @@ def _outer_dips(q: np.ndarray, manifold: Manifold, most: int) -> tuple[np.ndarra
     Where there are fewer dips, the others have an infinite depth.
     """
     array, look, sector = manifold.array, manifold.look, manifold.sector
-    grid = all_angles(array, search_step(array) / 2)
+    grid, most = all_angles(array, search_step(array) / 2), max(most, 1)
+    is_round = array.span > 90  # then the grid's two ends are one direction
+    grid = grid[:-1] if is_round else grid
     depth = SharedDyads(manifold.steering(grid)).forms(q)
-    walls = np.pad(depth, [(0, 0)] * (depth.ndim - 1) + [(1, 1)], constant_values=np.inf)
-    free = (abs((grid - look + 180) % 360 - 180) > sector / 2) & ~aliases(array, grid, look, sector)
-    depth = np.where(free & (depth < walls[..., :-2]) & (depth <= walls[..., 2:]), depth, np.inf)
-    best = depth.argsort(axis=-1, kind="stable")[..., : max(most, 1)]
-    return _refined(q, manifold, grid[best], grid[1] - grid[0]), np.take_along_axis(depth, best, -1)
+    before, after = np.roll(depth, 1, -1), np.roll(depth, -1, -1)
+    if not is_round:
+        before[..., 0] = after[..., -1] = np.inf
+
+    def outside(angles: np.ndarray) -> np.ndarray:
+        return abs((angles - look + 180) % 360 - 180) > sector / 2
+
+    free = outside(grid) & ~aliases(array, grid, look, sector)
+    depth = np.where(free & (depth < before) & (depth <= after), depth, np.inf)
+    # One to spare, since the bottom of a dip at the sector's edge may prove to lie inside.
+    best = depth.argsort(axis=-1, kind="stable")[..., : most + 1]
+    angles = _refined(q, manifold, grid[best], grid[1] - grid[0])
+    depth = np.where(outside(angles), np.take_along_axis(depth, best, -1), np.inf)
+    best = depth.argsort(axis=-1, kind="stable")[..., :most]
+    return np.take_along_axis(angles, best, -1), np.take_along_axis(depth, best, -1)
 
 
 def _source_count(data: Data, sources: int | str) -> np.ndarray:

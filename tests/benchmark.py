@@ -61,7 +61,7 @@ print(time.perf_counter() - start)"""
     return float(subprocess.check_output([sys.executable, "-c", code], cwd=folder, env=env))
 
 
-def speed(release, rounds=7):
+def speed(release, rounds=15):
     """The four take turns, so that a change in the machine's speed affects all alike."""
     covariances = drbf.Scene().draw(SNRS, [30] * len(SNRS), range(500)).data.covariance
     jobs = {

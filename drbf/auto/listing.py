@@ -38,10 +38,13 @@ def _waves(space: Subspace) -> tuple[np.ndarray, np.ndarray]:
     return angles[order], powers[order]
 
 
-def _loudness(waveforms: np.ndarray) -> np.ndarray:
+def _loudness(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     """``(m, blocks)``, without a quiet start and end or gaps of zeros, which all waves share."""
-    blocks = waveforms.shape[1] // SMOOTHED
-    loudness = energy(waveforms[:, : blocks * SMOOTHED].reshape(len(waveforms), -1, SMOOTHED), -1)
+    blocks, step = x.shape[1] // SMOOTHED, SMOOTHED * 2**14  # in pieces, to bound the memory
+    pieces = np.split(x[:, : blocks * SMOOTHED], range(step, blocks * SMOOTHED, step), axis=1)
+    loudness = np.hstack(
+        [energy((beams @ piece).reshape(len(beams), -1, SMOOTHED), -1) for piece in pieces]
+    )
     level = (loudness * blocks / (loudness.sum(axis=1, keepdims=True) + TINY)).mean(axis=0)
     begun, goes_on = np.cumsum(level > QUIET) > 0, np.cumsum(level[::-1] > QUIET)[::-1] > 0
     return loudness[:, begun & goes_on & (level > 1e-9)]
@@ -71,13 +74,13 @@ def _broadband(noise: Noise, space: Subspace, angles: np.ndarray) -> int:
     return 0
 
 
-def _independent(waveforms: np.ndarray) -> np.ndarray:
-    """Which of ``waveforms`` ``(m, L)``, strongest first, are not echoes of a stronger one.
+def _independent(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Which of the waves in ``beams`` ``(m, N)``, strongest first, are not a stronger one's echo.
 
     A late echo is not coherent with its source, so the covariance shows it as one more source. But
     it grows loud and quiet with its source, as another talker does not.
     """
-    keep, loudness = np.ones(len(waveforms), bool), _loudness(waveforms)
+    keep, loudness = np.ones(len(beams), bool), _loudness(beams, x)
     if (blocks := loudness.shape[1]) <= 3:
         return keep
     mean = loudness.mean(axis=1, keepdims=True)
@@ -117,7 +120,7 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
         angles, powers = _waves(space)
     elif k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
         beams = (separating(space.at(angles)) @ space.whitener)[0]
-        if (fewer := int(_independent(beams @ data.x).sum())) < len(angles):
+        if (fewer := int(_independent(beams, data.x).sum())) < len(angles):
             # The noise was fitted without these echoes, and its whitener would magnify them.
             noise = _noise(data, manifold, coloured=False)[0]
             space = Subspace.of(noise, manifold, fewer)

@@ -18,7 +18,7 @@ from drbf.recordings.reading import Reading, naming, one_name, warn
 from drbf.recordings.streams import Stream, check_size, side_by_side
 
 Name = str | os.PathLike[str]
-_BLOCK = 2**24  # values read at a time
+_BLOCK = 2**22  # values read at a time
 
 
 def load(

@@ -2,7 +2,7 @@
 
 import zipfile
 from functools import partial
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -43,7 +43,19 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> np.ndarray:
         return np.lib.format.read_array(archive.open(name), allow_pickle=False)
 
 
-def _map(file: Reading) -> np.ndarray:
+class _Mapped:
+    """An array that is mapped anew for each slice, so that the pages read do not stay in memory."""
+
+    def __init__(self, x: np.memmap) -> None:
+        order = "C" if x.flags.c_contiguous else "F"
+        self.shape, self.dtype = x.shape, x.dtype
+        self._map = partial(np.memmap, x.filename, x.dtype, "r", x.offset, x.shape, order)
+
+    def __getitem__(self, index: Any) -> np.ndarray:
+        return self._map()[index]
+
+
+def _map(file: Reading) -> _Mapped:
     with damage():
         x = np.lib.format.open_memmap(file.path, "r")
     if rest := file.path.stat().st_size - x.offset - x.nbytes:
@@ -51,4 +63,4 @@ def _map(file: Reading) -> np.ndarray:
             f"{rest:,} bytes after its array of shape {x.shape} were not read; if more was saved "
             "to the same file, join the arrays and save them once"
         )
-    return x
+    return _Mapped(x)

@@ -2,6 +2,7 @@
 PYTHON ?= python3
 UV := $(shell command -v uv || echo .uv/bin/uv)
 RUN := $(UV) run --locked
+AGAIN := $(UV) run --no-sync
 
 .PHONY: figures paper test site lab bench
 
@@ -13,12 +14,11 @@ paper: $(UV)  ## Figs 1-6 only
 
 test: $(UV)
 	$(RUN) ruff check
-	$(RUN) ruff format --check
-	$(RUN) mypy
-	$(RUN) lint-imports --no-cache
-	$(RUN) pytest -q -n auto --dist loadfile --nbval --nbval-current-env notebooks drbf tests
-	$(RUN) dvc status
-	$(RUN) dvc status --quiet
+	$(AGAIN) ruff format --check
+	$(AGAIN) mypy
+	$(AGAIN) lint-imports --no-cache
+	$(AGAIN) pytest -q -n auto --dist loadfile --nbval --nbval-current-env notebooks drbf tests
+	$(AGAIN) dvc status --quiet || { $(AGAIN) dvc status; false; }
 
 site: $(UV)  ## the notebooks and docs as a book, in site/
 	$(RUN) --group site python docs/site/build.py

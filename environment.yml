@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - cvxpy>=1.6
-  - dvc>=3.66
+  - dvc>=3.66,<4
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20

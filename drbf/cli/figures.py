@@ -3,11 +3,9 @@
 import argparse
 import multiprocessing
 import os
-import subprocess
-import sys
 import time
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -49,6 +47,23 @@ def _run(root: Path, stage: Mapping[str, Any]) -> tuple[float, list[str]]:
     ]
 
 
+def record(root: Path, names: Collection[str]) -> None:
+    """What ``dvc commit --force`` does, but that rewrites ``dvc.lock`` once for each name."""
+    from dvc.exceptions import DvcException
+    from dvc.repo import Repo, lock_repo
+
+    try:
+        with Repo(str(root)) as repo, lock_repo(repo):
+            stages = repo.stage.collect(str(root / "dvc.yaml"))
+            stages = [stage for stage in stages if stage.name in names]
+            for stage in stages:
+                stage.save()
+                stage.commit()
+            stages[0].dvcfile.dump_stages(stages, update_pipeline=False)
+    except DvcException as error:
+        raise ValueError(f"the stages ran, but DVC could not record them: {error}") from error
+
+
 def command(args: argparse.Namespace) -> None:
     """Start each stage once its sources are done, in the order of ``dvc.yaml``."""
     root, jobs = runner.project_root(), checks.integer("--jobs", args.jobs, 1)
@@ -70,6 +85,4 @@ def command(args: argparse.Namespace) -> None:
                 for note in notes:
                     warnings.warn(note, stacklevel=1)
                 order.done(name)
-    commit = [sys.executable, "-m", "dvc", "commit", "--force", "--quiet"]
-    if subprocess.run([*commit, *(needs if args.stages else [])], cwd=root).returncode:
-        raise ValueError("the stages ran, but dvc commit failed; see dvc status")
+    record(root, needs)

@@ -43,7 +43,14 @@ def _plain_bars(_app: Any, *arguments: Any) -> None:
     ]
 
 
+def _no_field_numbers(_app: Any, *arguments: Any) -> None:
+    """A named tuple's fields say only "Alias for field number 0"."""
+    lines = arguments[-1]
+    lines[:] = [line for line in lines if not line.startswith("Alias for field number")]
+
+
 def setup(app: Any) -> None:
     """Sphinx calls this."""
     app.add_lexer("csv", TextLexer)
     app.connect("autodoc-process-docstring", _plain_bars)
+    app.connect("autodoc-process-docstring", _no_field_numbers)

@@ -48,7 +48,7 @@ def _run(root: Path, stage: Mapping[str, Any]) -> tuple[float, list[str]]:
 
 
 def record(root: Path, names: Collection[str]) -> None:
-    """What ``dvc commit --force`` does, but that rewrites ``dvc.lock`` once for each name."""
+    """``dvc commit --force`` in one pass; the command rewrites ``dvc.lock`` for each name."""
     from dvc.exceptions import DvcException
     from dvc.repo import Repo, lock_repo
 

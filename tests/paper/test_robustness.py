@@ -27,15 +27,12 @@ def feasible(w, a, r2):
     return cp.real(a.conj() @ w) >= cp.norm(cp.hstack([sqrtm(r2) @ w, [1]]))
 
 
-def least_cost(r, a, r2):
-    w = cp.Variable(len(a), complex=True)
-    return oracles.solve(cp.Minimize(cp.sum_squares(sqrtm(r) @ w)), [feasible(w, a, r2)])
-
-
 @every
 def test_regularized_weights(p):
     w = drbf.regularized_weights(p.r, p.a, 0.3 * p.c1, 0.2 * p.c2)
-    assert quadratic(w, p.r + 0.3 * p.c1) == near(least_cost(p.r + 0.3 * p.c1, p.a, 0.2 * p.c2))
+    assert quadratic(w, p.r + 0.3 * p.c1) == near(
+        oracles.least_cost(p.r + 0.3 * p.c1, p.a, 0.2 * p.c2)
+    )
     assert quadratic(w, outer(p.a, p.a) - 0.2 * p.c2) == near(1)
 
 
@@ -43,22 +40,21 @@ def test_regularized_weights(p):
 def test_bayesian_weights(p):
     r = (30 * p.r + 7 * p.c1) / 37
     w = drbf.bayesian_weights(p.r, p.a, drbf.prior_strength(30, alpha=7).beta, p.c1, 0.2 * p.c2)
-    assert quadratic(w, r) == near(least_cost(r, p.a, 0.2 * p.c2))
+    assert quadratic(w, r) == near(oracles.least_cost(r, p.a, 0.2 * p.c2))
 
 
 @every
 def test_locally_robust(p):
     top = threshold(decompose(p.r), 0.3).matrix() + 0.3 * p.c1
     w, k = drbf.locally_robust(p.r, p.a, 0.3 * p.c1, 0.2 * p.c2, mu=0.3)
-    assert quadratic(w, top) == near(least_cost(top, p.a, 0.2 * p.c2))
-    assert k + least_cost(p.r, p.a, 0.2 * p.c2) == near(quadratic(w, top))
+    assert quadratic(w, top) == near(oracles.least_cost(top, p.a, 0.2 * p.c2))
+    assert k + oracles.least_cost(p.r, p.a, 0.2 * p.c2) == near(quadratic(w, top))
 
 
 @small
 def test_the_local_measure_is_the_worst_case(p):
-    r, w = cp.Variable((p.n, p.n), hermitian=True), p.a / p.n
-    limits = [r >> p.r - p.c1, r << p.r + p.c1, r >> 0]
-    worst = oracles.solve(cp.Maximize(cp.real(w.conj() @ r @ w)), limits)
+    w = p.a / p.n
+    worst = oracles.worst_cost(w, oracles.interval(p.r, p.c1))
     nominal = 1 / quadratic(p.a, np.linalg.inv(p.r))
     assert drbf.local_robustness(w, p.r, p.a, p.c1) == near(worst - nominal)
 
@@ -69,7 +65,7 @@ def test_the_local_measure_is_the_worst_case(p):
 def test_globally_robust(p, case, uncertain):
     """The weights reach Theorem 3's minimum at their own k, and that minimum is τ."""
     r2, w = uncertain * p.c2, cp.Variable(p.n, complex=True)
-    tau = 1.4 * least_cost(p.r, p.a, r2)
+    tau = 1.4 * oracles.least_cost(p.r, p.a, r2)
     best = drbf.globally_robust(p.r, p.a, tau, ["quartic", "quadratic", p.c1][case], r2)
     penalties = [cp.sum_squares(w) ** 2, cp.sum_squares(w), cp.sum_squares(sqrtm(p.c1) @ w)]
     cost = cp.sum_squares(sqrtm(p.r) @ w) + penalties[case] / (4 * best.k)

@@ -2,8 +2,8 @@
 # sections overriding earlier ones, and rewrites the notebook in place. A notebook is therefore a
 # dependency only. Outputs persist, so that a failed stage leaves the old ones.
 #
-# The first three lines of `deps` are what every notebook runs. The rest is the stage's own: add
-# drbf/rivals, drbf/auto or drbf/recordings if it uses them. A test holds the lists true.
+# The first two lines of `deps` are what every notebook runs. The rest is the stage's own: add
+# drbf/rivals or drbf/extras if it uses them. A test holds the lists true.
 plots:
   - Fig. 4(a):
       x: snr_db
@@ -20,9 +20,8 @@ stages:
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
@@ -35,9 +34,8 @@ stages:
   fig2:
     cmd: python -m drbf run notebooks/12_fig2.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, prior, fig2]
     outs:
@@ -50,9 +48,8 @@ stages:
   fig3:
     cmd: python -m drbf run notebooks/13_fig3.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/13_fig3.ipynb, notebooks/reference/exact_spectra.json]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, fig3]
     outs:
@@ -67,9 +64,8 @@ stages:
   fig4:
     cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
     outs:
@@ -83,9 +79,8 @@ stages:
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/15_fig5.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, fig5]
     outs:
@@ -98,9 +93,8 @@ stages:
   fig6:
     cmd: python -m drbf run notebooks/16_fig6.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/16_fig6.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.sector, scene.snapshots, far, udl.k_prime, udl.delta1, udl.delta2, grid, rivals, fig6]
     outs:
@@ -114,9 +108,8 @@ stages:
   tour:
     cmd: python -m drbf run notebooks/00_tour.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/00_tour.ipynb]
     params: [monte_carlo, array, scene, udl, grid, tour]
     outs:
@@ -127,9 +120,8 @@ stages:
   local_robustness:
     cmd: python -m drbf run notebooks/01_local_robustness.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/01_local_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
@@ -140,9 +132,8 @@ stages:
   global_robustness:
     cmd: python -m drbf run notebooks/02_global_robustness.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/rivals, notebooks/02_global_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
@@ -153,9 +144,8 @@ stages:
   regularized_and_bayesian:
     cmd: python -m drbf run notebooks/03_regularized_and_bayesian.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/03_regularized_and_bayesian.ipynb]
     params: [monte_carlo, theory, bayesian]
     outs:
@@ -166,9 +156,8 @@ stages:
   high_resolution:
     cmd: python -m drbf run notebooks/04_high_resolution.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv, figures/theory_unified.csv]
     params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
@@ -179,9 +168,8 @@ stages:
   steering_methods:
     cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/rivals, notebooks/05_steering_methods.ipynb]
     params: [monte_carlo.seed, steering_methods]
     outs:
@@ -192,9 +180,8 @@ stages:
   covariance_methods:
     cmd: python -m drbf run notebooks/06_covariance_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/rivals, notebooks/06_covariance_methods.ipynb]
     params: [monte_carlo.seed, covariance_methods]
     outs:
@@ -205,9 +192,8 @@ stages:
   reconstruction_methods:
     cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
     params: [monte_carlo.seed, reconstruction_methods]
     outs:
@@ -221,9 +207,8 @@ stages:
   ablation_k_prime:
     cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/21_ablation_k_prime.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
     outs:
@@ -234,9 +219,8 @@ stages:
   ablation_delta1:
     cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/22_ablation_delta1.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
     outs:
@@ -252,9 +236,8 @@ stages:
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/23_ablation_resolution.ipynb]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, ablations, ablation_resolution]
     outs:
@@ -265,9 +248,8 @@ stages:
   ablation_grid:
     cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/24_ablation_grid.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
     outs:
@@ -285,9 +267,8 @@ stages:
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
@@ -302,9 +283,8 @@ stages:
   ablation_separation:
     cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/28_ablation_separation.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
     outs:
@@ -319,9 +299,8 @@ stages:
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/rivals, notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
@@ -333,9 +312,8 @@ stages:
   verdict:
     cmd: python -m drbf run notebooks/27_verdict.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
        figures/ablation_separation_strongest.csv, figures/dominated.csv]
     params: [verdict]
@@ -349,9 +327,8 @@ stages:
   rule:
     cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/29_rule.ipynb]
     params: [monte_carlo.seed, ablations, rule]
     outs:
@@ -366,9 +343,8 @@ stages:
   explorer:
     cmd: python -m drbf run notebooks/30_explorer.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/30_explorer.ipynb]
     params: [monte_carlo.seed]
     outs:
@@ -378,10 +354,9 @@ stages:
   auto:
     cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
-       drbf/rivals, drbf/auto, notebooks/31_auto.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/extras, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
     outs:
       - figures/auto.png: *kept
@@ -400,10 +375,9 @@ stages:
   unseen:
     cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
-       drbf/rivals, drbf/auto, notebooks/34_unseen_scenes.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/extras, notebooks/34_unseen_scenes.ipynb]
     params: [monte_carlo.seed, unseen]
     outs:
       - figures/unseen.png: *kept
@@ -415,10 +389,9 @@ stages:
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place
     deps:
-      [drbf/paper, drbf/simulation, drbf/notebook, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/_released.py, drbf/batching.py, drbf/beams.py,
-       drbf/checks.py, drbf/counting.py, drbf/frames.py, drbf/methods.py, drbf/screening.py, drbf/tuning.py,
-       drbf/auto, drbf/recordings, notebooks/32_recording.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/extras, notebooks/32_recording.ipynb]
     params: [recording]
     outs:
       - figures/recording.png: *kept

@@ -18,6 +18,7 @@ dependencies:
   - pillow>=10.3
   - ruamel.yaml>=0.18
   - scipy>=1.15
+  - seaborn>=0.13.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - jupyterlab>=4.2

@@ -5,8 +5,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from drbf import _released
-from drbf.beams import beamform, find_sources, spectrum
-from drbf.paper.arrays import Array, ula
+from drbf.methods.geometry import Array, ula
 from drbf.paper.robustness import (
     bayesian_weights,
     global_robustness,
@@ -20,7 +19,8 @@ from drbf.simulation.scenes import Scene
 from drbf.simulation.sweep import TimesNoise, sweep, trial_sinr
 
 if TYPE_CHECKING:
-    from drbf.recordings import load
+    from drbf.extras.beams import beamform, find_sources, spectrum
+    from drbf.extras.recordings import load, load_positions
 
 __all__ = [
     "Array",
@@ -32,6 +32,7 @@ __all__ = [
     "global_robustness",
     "globally_robust",
     "load",
+    "load_positions",
     "local_robustness",
     "locally_robust",
     "prior_strength",
@@ -42,13 +43,22 @@ __all__ = [
     "ula",
 ]
 
+#: The public names from ``drbf/extras``, with the module that holds each.
+_EXTRAS = {
+    "beamform": "beams",
+    "find_sources": "beams",
+    "load": "recordings",
+    "load_positions": "recordings",
+    "spectrum": "beams",
+}
+
 _released.install()
 
 
 def __getattr__(name: str) -> Any:
-    """The readers are imported on first use, so that a simulation does not depend on them."""
-    if name == "load":
-        return import_module("drbf.recordings").load
+    """The extras are imported on first use, so that the replication does not depend on them."""
+    if name in _EXTRAS:
+        return getattr(import_module(f"drbf.extras.{_EXTRAS[name]}"), name)
     if not name.startswith("_") and name.isidentifier() and find_spec(f"drbf.{name}"):
         return import_module(f"drbf.{name}")
     raise AttributeError(f"module 'drbf' has no attribute {name!r}")

@@ -39,9 +39,19 @@ def positive(name: str, value: Any) -> float:
 
 def integer(name: str, value: Any, low: float = 0, high: float = np.inf) -> int:
     """One whole number in ``[low, high]``."""
+    if type(value) is int and low <= value <= high:  # of any size, such as a seed of 128 bits
+        return value
     if scalar(name, value, low, high) % 1:
         raise ValueError(f"{name} must be a whole number, not {value:g}")
     return int(value)
+
+
+def source_count(value: Any, sensors: int) -> np.ndarray:
+    """K′: a whole number under the number of ``sensors``, or an array of such."""
+    count = number(f"sources (K′, with {sensors} sensors)", value, 0, sensors - 1)
+    if (count % 1).any():
+        raise ValueError(f"sources (K′) must be a whole number, not {count}")
+    return count
 
 
 def choice(kind: str, name: Any, known: Iterable[str]) -> str:

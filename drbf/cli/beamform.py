@@ -3,15 +3,15 @@
 import argparse
 from pathlib import Path
 
-from drbf.beams import Recording
+from drbf.extras.beams import Recording
+from drbf.extras.recording_report import OUTPUTS, listing, write
+from drbf.extras.recordings.array_geometry import geometry, load_on_array
+from drbf.extras.recordings.loading import title_of
+from drbf.extras.recordings.options import IQ_LAYOUTS
 from drbf.methods import BEAMFORMERS, resolve
+from drbf.methods.geometry import CONVENTIONS
 from drbf.notebook import settings
 from drbf.notebook.atomic_writes import refuse_existing
-from drbf.notebook.recording_report import OUTPUTS, listing, write
-from drbf.paper.arrays import CONVENTIONS
-from drbf.recordings.array_geometry import geometry, load_on_array
-from drbf.recordings.loading import title_of
-from drbf.recordings.options import IQ_LAYOUTS
 
 _READING = ("variable", "sensor_axis", "iq", "frame_length", "channels", "start", "stop", "rate")
 

@@ -12,7 +12,6 @@ from PIL import Image
 
 from drbf.methods import BEAMFORMERS, SPECTRA
 from drbf.notebook import plots
-from drbf.paper.spectra import Dyads
 from drbf.simulation.scenes import MODELS, Scene
 
 TRIALS = 40
@@ -69,7 +68,7 @@ def evaluate(choice: Choice, seed: int = 0) -> Result:
     weights = {"optimal": batch.optimal()}
     for method, own in {"ipn": {}, choice.method: options}.items():
         weights[method] = BEAMFORMERS[method](batch.data, batch.manifold, **own)
-    a = Dyads(first.manifold.steering(ANGLES))
+    a = first.manifold.steering(ANGLES)
     spectra = {"capon": SPECTRA["capon"](first.data, a)}
     spectra["capon-udl"] = SPECTRA["capon-udl"](first.data, a, **gamma)
     return Result(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drbf.paper.arrays import ula
+from drbf.methods.geometry import ula
 from drbf.paper.signal_model import decompose
 from drbf.simulation.random_problems import random_problems
 

@@ -49,6 +49,13 @@ def _picture(figure: Figure) -> tuple[bytes, dict[str, Any]]:
     return png, {"alt": plots.describe(figure), "width": round(figure.bbox.width)}
 
 
+class _Unshown(int):
+    """True, for released notebooks that assert a claim, but with no output at a cell's end."""
+
+    def _ipython_display_(self) -> None:
+        pass
+
+
 class Page:
     """A notebook's helper, made at the end of its parameters cell from ``globals()``.
 
@@ -73,7 +80,7 @@ class Page:
             plt.close(plt.figure())  # starts the backend, which would replace the next line's work
             shell.display_formatter.formatters["image/png"].for_type(Figure, _picture)
 
-    def claim(self, text: str, holds: Any) -> bool:
+    def claim(self, text: str, holds: Any) -> int:
         """Print a claim's outcome, and stop ``drbf run`` if the notebook's prose is wrong.
 
         The prose describes the committed settings. At any others a claim may well be false, and
@@ -87,7 +94,7 @@ class Page:
         changed = any(self._namespace[name] != value for name, value in self._written_for.items())
         if "DRBF_OUT" in os.environ and not (changed or (np.size(holds) and np.all(holds))):
             raise AssertionError(f"the prose claims: {text}")
-        return True
+        return _Unshown(True)
 
     def judge(
         self,
@@ -111,7 +118,7 @@ class Page:
         print(f"{statement}: {status}" + (f" ({condition})" if condition else ""))
         return status
 
-    def agrees(self, table: pd.DataFrame, reference: pd.DataFrame) -> bool:
+    def agrees(self, table: pd.DataFrame, reference: pd.DataFrame) -> int:
         """The ``claim`` that ``table`` agrees with ``reference`` at every point of both."""
         both = agreement(table, reference)
         text = f"all {len(both)} points agree with the reference"

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from drbf.paper.arrays import Array, all_angles, search_step
+from drbf.methods.geometry import Array, all_angles, search_step
 from drbf.simulation.statistics import Z95
 
 # The colours are Okabe and Ito's and Paul Tol's; dashes and markers repeat what they say.
@@ -59,16 +59,17 @@ AXES = {
     "k_prime": "K′",
     "delta1": "δ₁ (signal powers)",
     "separation": "Separation (°)",
+    "sector": "Sector (°)",
     "step": "Grid step (rad)",
-    "error_std": "Standard deviation of the steering error",
+    "error_std": "Standard deviation of the steering mismatch",
 }
 #: What a reader calls the keys of the code.
 NAMES = {key: look[0] for key, look in _STYLES.items()} | {
-    "authors": "Program's error",
-    "per-trial": "Small lasting error",
-    "text": "Text's error",
-    "none": "No error",
-    "model": "Steering error",
+    "authors": "Redrawn 1% mismatch",
+    "per-trial": "Fixed 1% mismatch",
+    "text": "Fixed 10% mismatch",
+    "none": "No mismatch",
+    "model": "Steering mismatch",
     "method": "Method",
     "delta1": "δ₁",
     "delta2": "δ₂",
@@ -109,7 +110,7 @@ def named(table: pd.DataFrame) -> pd.DataFrame:
 def style(method: str, marked: bool = True) -> dict[str, Any]:
     """The keywords of ``plot`` for a method; one without a style is dotted and black."""
     label, color, dash, marker = _STYLES.get(method, (method.replace("$", r"\$"), "k", ":", "."))
-    marker = marker * marked
+    marker = marker if marked else ""
     look = {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
     return look | {"linewidth": 2.0} if method == "auto" else look
 
@@ -213,18 +214,33 @@ def _tick(value: Any) -> str:
 
 
 def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **labels: Any) -> None:
-    """A table as numbered tiles. With ``reach``, gains up to it are blue and losses red."""
+    """A table as numbered tiles, with its first row at the bottom.
+
+    ``label`` names the colour bar, or is empty for none. With ``reach``, gains up to it are blue
+    and losses red. ``labels`` go to ``ax.set``.
+    """
+    import seaborn as sns
+
     scale: Any = {"cmap": "RdBu", "vmin": -reach, "vmax": reach} if reach else {"cmap": "viridis"}
-    values = grid.to_numpy(float)
-    tiles = ax.pcolormesh(values, **scale)
-    dark = tiles.to_rgba(values)[..., :3] @ [0.2, 0.7, 0.1] < 0.55
-    for row, column in np.argwhere(np.isfinite(values)):
-        look: Any = {"color": "w" if dark[row, column] else "k", "size": 8, "in_layout": False}
-        ax.text(column + 0.5, row + 0.45, f"{values[row, column]:z.1f}", **_CENTRED, **look)
+    # seaborn draws the whole figure to see whether tick labels overlap, which is slow for each
+    # panel. Nothing that is hidden is drawn, and the labels are short and set below.
+    ax.figure.set_visible(False)
+    sns.heatmap(
+        grid.to_numpy(float),
+        ax=ax,
+        annot=True,
+        fmt="z.1f",
+        annot_kws={"size": 8, "in_layout": False},
+        cbar=bool(label),
+        cbar_kws={"label": label},
+        xticklabels=False,
+        yticklabels=False,
+        **scale,
+    )
+    ax.figure.set_visible(True)
     for axis, keys in (ax.xaxis, grid.columns), (ax.yaxis, grid.index):
         axis.set_ticks(np.arange(len(keys)) + 0.5, [*map(_tick, keys)], size=8)
-    if label:
-        ax.figure.colorbar(tiles, label=label)
+    ax.set_ylim(0, len(grid))
     ax.set(**{"xlabel": name(grid.columns.name), "ylabel": name(grid.index.name)} | labels)
     ax.grid(False)
 
@@ -256,9 +272,28 @@ def mark_angles(ax: Axes, angles: Iterable[float], label: str = "Source") -> Non
     ax.set_xlabel("Angle (°)")
 
 
-def beam_patterns(ax: Axes, array: Array, weights: dict[str, np.ndarray]) -> None:
-    """|wᴴa(θ)|² for the weights of each method, or of each value of a setting."""
+def mark_sources(ax: Axes, angles: Sequence[float]) -> None:
+    """A green band at the signal, which is the first of ``angles``, and a dashed red line at each
+    interferer. The view stays as it is."""
+    view = ax.get_xlim()
+    ax.axvline(angles[0], color="#A6DBA0", linewidth=3, zorder=0, label="Signal")
+    for angle in angles[1:]:
+        look: Any = {"color": "#B2182B", "linewidth": 0.8, "linestyle": (0, (2, 3))}
+        ax.axvline(angle, zorder=0, label="Interferer", **look)
+    ax.set(xlabel="Angle (°)", xlim=view)
+
+
+def beam_patterns(
+    ax: Axes, array: Array, weights: dict[str, np.ndarray], zoom: Sequence[float] = ()
+) -> None:
+    """|wᴴa(θ)|² for the weights of each method, or of each value of a setting.
+
+    ``zoom`` is the first and the last angle to show; by default, all are.
+    """
     angles = all_angles(array, min(search_step(array), 0.002))
+    if len(zoom):
+        angles = np.linspace(zoom[0], zoom[1], 1201)
+        ax.set_xlim(zoom[0], zoom[1])
     a = array.steering(angles)
     for w, look in zip(weights.values(), _looks(weights, marked=False), strict=True):
         ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **look)

@@ -97,6 +97,13 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
             os.environ.update(before)
 
 
+def _folding(tags: list[str]) -> dict[str, Any]:
+    """JupyterLab's words for the two tags by which the site folds a cell."""
+    if "hide-cell" in tags:
+        return {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
+    return {"jupyter": {"source_hidden": True}} if "hide-input" in tags else {}
+
+
 def _tidy(executed: Any) -> Any:
     """Remove timings, paths, widgets and random ids, and join the pieces of each printed stream.
 
@@ -108,7 +115,7 @@ def _tidy(executed: Any) -> Any:
     executed.metadata = {"kernelspec": KERNEL, "language_info": language, "imported": files}
     for cell in executed.cells:
         tags = _tags(cell)
-        cell.metadata = {"tags": tags} if tags else {}
+        cell.metadata = {"tags": tags, **_folding(tags)} if tags else {}
         if "injected-parameters" in tags:
             cell.id = "injected-parameters"
             cell.source = "\n".join([INJECTED, *cell.source.splitlines()[1:]])

@@ -1,150 +1,67 @@
-"""Sensor positions, steering vectors, and the angles that a reconstruction sums over."""
+"""Section II-A: steering vectors, and the angles that a reconstruction sums over."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
 
-MAX_APERTURE = 4096  # wavelengths
-#: Each way to count directions, as (θ₀, s): its angle φ is θ = θ₀ + s φ from broadside.
-CONVENTIONS = {"broadside": (0, 1), "azimuth": (-90, -1), "compass": (-180, 1)}
-CHECK_UNITS = "check the units: were metres taken for wavelengths, or millimetres for metres?"
 
+def steering_vectors(positions: ArrayLike, angles: ArrayLike) -> np.ndarray:
+    """a(θ) of eq. (1): the phases exp(−j 2π (x sin θ + y cos θ)) of a plane wave at the sensors.
 
-class Array:
-    """Sensors at ``positions`` in wavelengths: ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``.
+    Parameters
+    ----------
+    positions : (N,) or (N, 2) array
+        In wavelengths: x along the line, as in the paper, or x and y in a plane.
+    angles : (...) array
+        θ, in degrees from broadside.
 
-    The paper's ``angles`` count from broadside: a plane wave at θ reaches the sensor at (x, y) with
-    phase exp(−j 2π (x sin θ + y cos θ)). As a lag, that is a wave that *travels* towards +y at 0°.
+    Returns
+    -------
+    (..., N) array
 
-    >>> Array([0, 0.5, 1]).steering(30).round(3) + 0
+    Examples
+    --------
+    >>> steering_vectors([0, 0.5, 1], 30).round(3) + 0
     array([ 1.+0.j,  0.-1.j, -1.+0.j])
-
-    The other two say where a wave comes *from*: "azimuth" turns from +x towards +y, and "compass"
-    from +y (north) towards +x (east). The sensor nearer to the source leads in phase.
-
-    >>> Array([0, 0.25], angles="azimuth").steering(0).round(3) + 0
-    array([1.+0.j, 0.+1.j])
-
-    All sources lie ``elevation`` degrees above the plane of x and y, towards +z.
     """
-
-    def __init__(
-        self, positions: ArrayLike, *, angles: str = "broadside", elevation: float = 0
-    ) -> None:
-        p = checks.number("positions", positions)
-        if p.ndim not in (1, 2) or p.shape[1:] not in ((), (2,), (3,)):
-            raise ValueError(f"positions must have shape (N,), (N, 2) or (N, 3), not {p.shape}")
-        self.sensors = checks.integer("the number of sensors", len(p), 2, checks.MAX_SENSORS)
-        self.angles = checks.choice("angles", angles, CONVENTIONS)
-        self.elevation = checks.scalar("elevation", elevation, -90, 90)
-        p.flags.writeable = False
-        self.positions = p
-        #: ``(N, 3)``: x along the line, y across it, and z upwards.
-        self.coordinates = np.zeros((len(p), 3))
-        self.coordinates[:, : p[0].size] = p.reshape(len(p), -1)
-        extent = np.ptp(self.coordinates, axis=0)
-        #: The diagonal of the box around the sensors, in wavelengths.
-        self.aperture = float(np.linalg.norm(extent))
-        if not 0 < self.aperture <= MAX_APERTURE:
-            raise ValueError(
-                f"positions must span more than 0 and at most {MAX_APERTURE} wavelengths, "
-                f"not {self.aperture:g}" + f"; {CHECK_UNITS}" * (self.aperture > 0)
-            )
-        in_x, in_y, _ = extent > 1e-7 * self.aperture  # less than this is rounding
-        if not (in_x or in_y):
-            raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
-        #: Directions run from −span to span degrees: a line cannot tell front from back.
-        self.span = 180.0 if in_y or angles != "broadside" else 90.0
-
-    def __repr__(self) -> str:
-        angles = f", angles={self.angles!r}" * (self.angles != "broadside")
-        elevation = f", elevation={self.elevation:g}" * bool(self.elevation)
-        return f"Array({self.positions.tolist()}{angles}{elevation})"
-
-    def steering(self, angles: ArrayLike) -> np.ndarray:
-        """Steering vectors ``(..., sensors)`` for ``angles`` ``(...)``, in the array's degrees."""
-        zero, sense = CONVENTIONS[self.angles]
-        theta = np.radians(zero + sense * checks.number("angles", angles))[..., None]
-        up = np.radians(self.elevation)
-        x, y, z = self.coordinates.T * [[np.cos(up)], [np.cos(up)], [np.sin(up)]]
-        return np.exp(-2j * np.pi * (x * np.sin(theta) + y * np.cos(theta) - z))
-
-    def moved(self, positions: ArrayLike) -> "Array":
-        """An array at other ``positions`` that counts directions as this one does."""
-        return Array(positions, angles=self.angles, elevation=self.elevation)
-
-    def subset(self, keep: np.ndarray) -> "Array":
-        """The array of the sensors in the mask ``keep``."""
-        return self.moved(self.positions[keep])
+    positions = np.asarray(positions)
+    theta = np.radians(angles)[..., None]
+    if positions.ndim == 1:
+        path = positions * np.sin(theta)
+    else:
+        path = positions[:, 0] * np.sin(theta) + positions[:, 1] * np.cos(theta)
+    return np.exp(-2j * np.pi * path)
 
 
-def check_array(array: object) -> None:
-    """Refuse anything but an ``Array``."""
-    if not isinstance(array, Array):
-        raise ValueError("array must be drbf.ula(sensors) or drbf.Array(positions)")
+def angles_outside(look: float, sector: float, step: float, span: float = 90) -> np.ndarray:
+    """The grid of eq. (10): the angles outside the signal's sector.
 
+    The paper gives no grid. As in the authors' program, each piece is stepped through from its
+    lower end.
 
-def ula(sensors: int, spacing: float = 0.5) -> Array:
-    """A uniform line of ``sensors``, ``spacing`` wavelengths apart, the first at 0.
+    Parameters
+    ----------
+    look : float
+        The sector's centre, in degrees.
+    sector : float
+        Its whole width, in degrees.
+    step : float
+        Between two angles, in radians.
+    span : float
+        90 for a line of sensors, and 180 for an array that hears all round.
 
-    >>> ula(3)
-    Array([0.0, 0.5, 1.0])
-    """
-    sensors = checks.integer("sensors", sensors, 2, checks.MAX_SENSORS)
-    return Array(checks.positive("spacing", spacing) * np.arange(sensors))
+    Returns
+    -------
+    (angles,) array
+        In degrees.
 
-
-def sector_angles(array: Array, look: float, sector: float) -> np.ndarray:
-    """Angles across the ``sector`` around ``look``, a tenth of a beamwidth apart or closer."""
-    low, high = look - sector / 2, look + sector / 2
-    if array.span == 90:
-        low, high = max(low, -90), min(high, 90)
-    return np.linspace(low, high, max(21, int(10 * array.aperture * np.radians(sector)) + 2))
-
-
-def aliases(array: Array, angles: np.ndarray, look: float, sector: float) -> np.ndarray:
-    """Which of ``angles`` the array cannot tell from a direction strictly inside the sector.
-
-    A mere neighbour of the sector is not among them, because its best match is the sector's edge.
-    """
-    inside = sector_angles(array, look, sector)
-    a_inside, found = array.steering(inside).T, []
-    blocks = 1 + len(angles) * max(len(inside), array.sensors) // 2**20  # to bound the memory
-    for block in np.array_split(angles, blocks):
-        match = abs(array.steering(block).conj() @ a_inside) / array.sensors
-        best = inside[match.argmax(axis=-1)]
-        at_edge = np.isclose(abs(best - look), sector / 2) & ~np.isclose(abs(best), array.span)
-        found.append((match.max(axis=-1) > 0.99) & ~at_edge)
-    return np.concatenate(found)
-
-
-def interference_angles(array: Array, look: float, sector: float, step: float) -> np.ndarray:
-    """The grid of eq. (10), in degrees: every ``step`` radians outside the sector and its aliases.
-
-    Each of the two pieces is stepped through from its lower end, as in the authors' program.
-
-    >>> len(interference_angles(ula(10), look=-30, sector=10, step=0.01))
+    Examples
+    --------
+    >>> len(angles_outside(look=-30, sector=10, step=0.01))
     297
     """
     step = np.degrees(checks.scalar("step", step, 1e-5, 1))
     low, high = look - sector / 2, look + sector / 2
-    pieces = [(-90, low), (high, 90)] if array.span == 90 else [(high, low + 360)]
-    angles = np.concatenate([np.arange(start, stop + 1e-9, step) for start, stop in pieces])
-    angles = angles[~aliases(array, angles, look, sector)]
-    if not angles.size:
-        raise ValueError(
-            f"a sector of {sector:g}° and its aliases leave no room for interferers on an aperture "
-            f"of {array.aperture:.4g} wavelengths; narrow it, or {CHECK_UNITS}"
-        )
-    return angles
-
-
-def all_angles(array: Array, step: float) -> np.ndarray:
-    """Every direction of the array, in degrees, at most ``step`` radians apart."""
-    return np.linspace(-array.span, array.span, int(np.radians(2 * array.span) / step) + 2)
-
-
-def search_step(array: Array) -> float:
-    """A tenth of a beamwidth or less, in radians."""
-    return min(0.1 / array.aperture, 0.03)
+    pieces = [(-90, low), (high, 90)] if span == 90 else [(high, low + 360)]
+    return np.concatenate([np.arange(start, stop + 1e-9, step) for start, stop in pieces])

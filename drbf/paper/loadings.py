@@ -32,9 +32,7 @@ def blend(r: np.ndarray, prior: np.ndarray, beta: ArrayLike) -> np.ndarray:
 def leading(r: Eigen, sources: ArrayLike) -> np.ndarray:
     """A mask ``(..., N)`` of the K′ = ``sources`` largest eigenvalues."""
     size = r.values.shape[-1]
-    count = checks.number(f"sources (K′, with {size} sensors)", sources, 0, size - 1)
-    if (count % 1).any():
-        raise ValueError(f"sources (K′) must be a whole number, not {count}")
+    count = checks.source_count(sources, size)
     return np.arange(size) < count[..., None]
 
 

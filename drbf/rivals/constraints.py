@@ -7,12 +7,12 @@ shape does not depend on where the array's origin lies, and costs no noise gain.
 import numpy as np
 
 from drbf import checks
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_loaded
 from drbf.paper.loadings import diagonal_loading
 from drbf.paper.signal_model import apply, decompose, distortionless, quadratic, unit_response
 from drbf.paper.worst_case import bisect
 from drbf.rivals.sector import inside, sector_covariance
-from drbf.tuning import noise_loaded
 
 
 def lcmv(data: Data, manifold: Manifold, *, points: int = 2, loading: float = 0) -> np.ndarray:

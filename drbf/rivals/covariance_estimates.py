@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.counting import count_sources, noise_power
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.counting import count_sources, noise_power
+from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import EPS, Eigen, distortionless, sample_covariance, unit_response
 
 

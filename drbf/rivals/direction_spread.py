@@ -3,10 +3,10 @@
 import numpy as np
 
 from drbf import checks
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_level, noise_loaded
 from drbf.paper.signal_model import decompose, distortionless
 from drbf.rivals.sector import inside
-from drbf.tuning import noise_level, noise_loaded
 
 
 def taper(
@@ -18,8 +18,7 @@ def taper(
     of sin θ. Δ is ``width`` in degrees at broadside, by default the sector's.
     """
     degrees = manifold.sector if width is None else checks.scalar("width", width, 0, 180)
-    places = manifold.array.coordinates
-    distances = np.linalg.norm(places[:, None] - places, axis=-1)
+    distances = manifold.array.distances()
     tapered = noise_loaded(data, loading).matrix() * np.sinc(np.radians(degrees) * distances)
     return distortionless(decompose(tapered), manifold.look_vector)
 

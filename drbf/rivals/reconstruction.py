@@ -3,23 +3,29 @@
 import numpy as np
 
 from drbf import checks
-from drbf.batching import SharedDyads, outside_angles
-from drbf.counting import count_sources, noise_power
-from drbf.paper import spectra
-from drbf.paper.arrays import aliases, all_angles, search_step
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.counting import count_sources, noise_power
+from drbf.methods.geometry import aliases, all_angles, interference_angles, search_step
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_loaded, source_count
+from drbf.paper.high_resolution import (
+    capon_spectrum,
+    maxent_matrix,
+    noise_projector,
+    quadratic_forms,
+    reciprocal_spectrum,
+    reconstruct,
+)
 from drbf.paper.loadings import leading
 from drbf.paper.signal_model import Eigen, apply, decompose, distortionless, outer
 from drbf.rivals.sector import inside
 from drbf.rivals.steering_estimates import corrected_steering
-from drbf.tuning import noise_loaded, source_count
 
 
 def _refined(q: np.ndarray, manifold: Manifold, angles: np.ndarray, step: float) -> np.ndarray:
     """``angles`` moved to the bottom of their dips of âᴴQâ, by ever narrower parabolas."""
     for h in step / 4.0 ** np.arange(3):
         low, mid, high = (
-            spectra.Dyads(manifold.steering(angles + shift)).forms(q) for shift in (-h, 0, h)
+            quadratic_forms(q, manifold.steering(angles + shift)) for shift in (-h, 0, h)
         )
         bend = np.maximum(low - 2 * mid + high, 1e-14 * mid + 1e-300)
         angles = angles + h * np.clip((low - high) / (2 * bend), -1, 1)
@@ -35,20 +41,16 @@ def _outer_dips(q: np.ndarray, manifold: Manifold, most: int) -> tuple[np.ndarra
     grid, most = all_angles(array, search_step(array) / 2), max(most, 1)
     is_round = array.span > 90  # then the grid's two ends are one direction
     grid = grid[:-1] if is_round else grid
-    depth = SharedDyads(manifold.steering(grid)).forms(q)
+    depth = quadratic_forms(q, manifold.steering(grid))
     before, after = np.roll(depth, 1, -1), np.roll(depth, -1, -1)
     if not is_round:
         before[..., 0] = after[..., -1] = np.inf
-
-    def outside(angles: np.ndarray) -> np.ndarray:
-        return abs((angles - look + 180) % 360 - 180) > sector / 2
-
-    free = outside(grid) & ~aliases(array, grid, look, sector)
+    free = (manifold.off_sector(grid) > 0) & ~aliases(array, grid, look, sector)
     depth = np.where(free & (depth < before) & (depth <= after), depth, np.inf)
     # One to spare, since the bottom of a dip at the sector's edge may prove to lie inside.
     best = depth.argsort(axis=-1, kind="stable")[..., : most + 1]
     angles = _refined(q, manifold, grid[best], grid[1] - grid[0])
-    depth = np.where(outside(angles), np.take_along_axis(depth, best, -1), np.inf)
+    depth = np.where(manifold.off_sector(angles) > 0, np.take_along_axis(depth, best, -1), np.inf)
     best = depth.argsort(axis=-1, kind="stable")[..., :most]
     return np.take_along_axis(angles, best, -1), np.take_along_axis(depth, best, -1)
 
@@ -70,10 +72,12 @@ def urglq_covariance(
     block = identity - outer(a, a) / np.vecdot(a, a)[..., None, None]
     blocked = decompose(c * block @ (r.matrix() - noise) @ block + noise)
     nodes, weights = np.polynomial.legendre.leggauss(3)
-    angles = np.concatenate([centres + half * node for node in nodes], axis=-1)
-    shares = np.concatenate([used * weight for weight in weights], axis=-1)
-    dyads = spectra.Dyads(manifold.steering(angles))
-    return noise + spectra.reconstruct(shares * spectra.capon(blocked, dyads), dyads, half)
+    # Centre by centre, so that a node's place in the list, and with it a simulation's error in
+    # its vector, does not depend on how many centres the other items of a batch have.
+    angles = (centres[..., None] + half * nodes).reshape(*centres.shape[:-1], -1)
+    shares = (used[..., None] * weights).reshape(*used.shape[:-1], -1)
+    vectors = manifold.steering(angles)
+    return noise + reconstruct(shares * capon_spectrum(blocked, vectors), vectors, half)
 
 
 def urglq(
@@ -102,11 +106,11 @@ def meps(data: Data, manifold: Manifold) -> np.ndarray:
     r, step = noise_loaded(data), min(np.radians(0.9), search_step(array))
 
     def summed(angles: np.ndarray) -> np.ndarray:
-        dyads = SharedDyads(manifold.steering(angles))
-        return dyads.sum(spectra.maxent(r, dyads))
+        vectors = manifold.steering(angles)
+        return reconstruct(reciprocal_spectrum(maxent_matrix(r), vectors), vectors)
 
     within = np.arange(look - sector / 2, look + sector / 2 + 1e-9, np.degrees(step))
-    q, c = summed(outside_angles(array, look, sector, step)), summed(within)
+    q, c = summed(interference_angles(array, look, sector, step)), summed(within)
     q = q + 1e-14 * np.linalg.trace(q)[..., None, None] * np.eye(array.sensors)
     b = apply(c / np.linalg.trace(c)[..., None, None], manifold.look_vector)
     return distortionless(q, b / np.sqrt(np.mean(abs(b) ** 2, axis=-1, keepdims=True)))
@@ -118,10 +122,10 @@ def ipn_music(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> 
     This is a common baseline and no one paper's method. The signal is the deepest dip in the
     sector, or the look direction if it does not stand out of the noise.
     """
-    (values, vectors), k = data.eigen, _source_count(data, sources)
+    values, k = data.eigen.values, _source_count(data, sources)
     identity, grid = np.eye(manifold.array.sensors), inside(manifold)
-    null = Eigen(1.0 - leading(data.eigen, k), vectors).matrix()
-    within = SharedDyads(manifold.steering(grid)).forms(null)
+    null = noise_projector(data.eigen, k)
+    within = quadratic_forms(null, manifold.steering(grid))
     own = _refined(null, manifold, grid[within.argmin(axis=-1, keepdims=True)], grid[1] - grid[0])
     angles, depth = _outer_dips(null, manifold, k.max())
     if isinstance(sources, str):  # the signal was counted if its dip is among the k deepest
@@ -135,4 +139,4 @@ def ipn_music(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> 
     noise = noise_power(values, data.count, k)[..., None, None] * identity
     beams = np.linalg.pinv(np.concatenate([signal, interferers], axis=-2).mT, rtol=1e-10)
     powers = np.vecdot(beams, beams @ (data.covariance - noise)).real[..., 1:].clip(0)
-    return distortionless(spectra.Dyads(interferers).sum(powers) + noise, signal[..., 0, :])
+    return distortionless(reconstruct(powers, interferers) + noise, signal[..., 0, :])

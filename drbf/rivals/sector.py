@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drbf.paper.arrays import sector_angles
-from drbf.paper.inputs import Manifold
+from drbf.methods.geometry import sector_angles
+from drbf.methods.inputs import Manifold
 from drbf.paper.signal_model import Eigen, decompose
 
 

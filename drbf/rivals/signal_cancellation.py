@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_level, noise_loaded
 from drbf.paper.signal_model import apply, distortionless, outer
 from drbf.rivals.sector import sector_projector
-from drbf.tuning import noise_level, noise_loaded
 
 
 def correlated_steering(data: Data, manifold: Manifold, w: np.ndarray) -> np.ndarray:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from drbf.paper.beamformers import STEP, capon_reconstruction
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.beamformers import STEP, capon_reconstruction
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import source_count
 from drbf.paper.loadings import leading
 from drbf.paper.signal_model import Eigen, apply, decompose, distortionless, quadratic
 from drbf.paper.worst_case import bisect
-from drbf.tuning import source_count
 
 
 def eigenspace(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> np.ndarray:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from drbf import checks
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_level, noise_loaded
 from drbf.paper.loadings import diagonal_loading
 from drbf.paper.robustness import globally_robust
 from drbf.paper.signal_model import apply, decompose, unit_response
 from drbf.paper.worst_case import ball_loading, worst_case_weights
 from drbf.rivals.sector import pointing_errors
-from drbf.tuning import noise_level, noise_loaded
 
 
 def robust_capon(data: Data, manifold: Manifold, *, radius: float | None = None) -> np.ndarray:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drbf import checks
-from drbf.paper.arrays import Array, all_angles, sector_angles, ula
+from drbf.methods.geometry import Array, all_angles, sector_angles, ula
 from drbf.simulation.scenes import Scene
 
 SPLITS = ("development", "test")

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from drbf import checks
-from drbf.batching import SharedDyads
 from drbf.methods import SPECTRA, resolve
 from drbf.simulation.scenes import Scene
 
@@ -28,7 +27,7 @@ def trial_spectra(
     numbers = range(checks.integer("trials", trials, 1))
     for start in numbers[::50]:
         batch = scene.draw([snr_db], [snapshots], numbers[start : start + 50], seed)
-        a = SharedDyads(batch.manifold.steering(angles))
+        a = batch.manifold.steering(angles)
         yield np.concatenate([function(batch.data, a) for function in functions], axis=1)
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.batching import BatchManifold
-from drbf.paper.arrays import Array, check_array, ula
-from drbf.paper.inputs import Data, Manifold
+from drbf.methods.geometry import Array, check_array, ula
+from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import apply, distortionless, quadratic, sinr_db
-
-#: The models of the error Δ in the assumed manifold, with the standard deviation of one entry.
-MODELS = {"authors": 0.01, "per-trial": 0.01, "text": 0.1, "none": 0.0}
+from drbf.simulation.fast_arithmetic import BatchManifold
+from drbf.simulation.random_numbers import Stream, entropy, generator, waveforms
+from drbf.simulation.random_numbers import complex_normal as complex_normal
+from drbf.simulation.steering_errors import ERROR_MODELS, MODELS, SteeringErrors
 
 _MISMATCHES: dict[str, dict] = {
     "exact": {},
@@ -32,13 +32,6 @@ _MISMATCHES: dict[str, dict] = {
     "impulsive noise": {"impulses": 0.05},
 }
 IMPULSE = 100  # the noise power in an impulse, over that between impulses
-#: Each trial's streams of random numbers. The errors of the assumed manifold take 2 to 7.
-_SAMPLES, _ARRAY, _MEDIUM, _FADING, _NOISE, _IMPULSES = 0, 1, 8, 9, 10, 11
-
-
-def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    """Circular complex Gaussian numbers of unit power."""
-    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * np.sqrt(0.5)
 
 
 class _Fields(NamedTuple):
@@ -140,9 +133,12 @@ class Scene:
         checks.positive("the signal's power", powers[0])
         checks.choice("model", self.model, MODELS)
         checks.integer("paths", self.paths)
-        checks.scalar("inr_db", self.inr_db or 0, -150, 150)
-        for name in "error_std", "pointing", "gain_std", "phase_std", "position", "spread":
-            checks.scalar(name, getattr(self, name) or 0, 0)
+        if self.inr_db is not None:
+            checks.scalar("inr_db", self.inr_db, -150, 150)
+        if self.error_std is not None:
+            checks.scalar("error_std", self.error_std, 0)
+        for name in "pointing", "gain_std", "phase_std", "position", "spread":
+            checks.scalar(name, getattr(self, name), 0)
         checks.integer("fading_paths", self.fading_paths)
         limits = {"coherence": 1, "diffuse": 1 - 1e-9, "impulses": 1, "noise_spread_db": 60}
         for name, most in (limits | {"fading_std": 180, "wavefront_std": 180}).items():
@@ -162,7 +158,9 @@ class Scene:
                 raise ValueError("pointing, position and paths do not apply to measured vectors")
             if self.fading_paths or self.drift:
                 raise ValueError("fading_paths and drift do not apply to measured vectors")
-        self._manifold(0, [])
+        if self.look is not None:
+            checks.scalar("look", self.look, -self.array.span, self.array.span)
+        checks.scalar("sector", checks.positive("sector", self.sector), 0, 180)
 
     @classmethod
     def standard(cls, mismatch: str) -> "Scene":
@@ -204,13 +202,15 @@ class Scene:
         if self.inr_db is not None:
             power[:, 1:] = noise[:, None] * 10 ** (self.inr_db / 10)
         a, track = self._true_vectors(seed, trials, count[-1])
-        draws = _normal(seed, trials, _SAMPLES, count[-1], sources + sensors)
+        draws = waveforms(seed, trials, Stream.SAMPLES, count[-1], sources + sensors)
         s, v = draws[..., :sources, :], draws[..., sources:, :]
         if self.coherence:
             s[..., -1, :] *= np.sqrt(1 - self.coherence**2)
             s[..., -1, :] += self.coherence * s[..., 0, :]
         if self.fading_paths:  # they follow the sources, in ``a`` too
-            s = np.concatenate([s, _normal(seed, trials, _FADING, count[-1], self.fading_paths)], 2)
+            s = np.concatenate(
+                [s, waveforms(seed, trials, Stream.FADING, count[-1], self.fading_paths)], 2
+            )
             power[:, 0] /= 1 + self.fading_paths
             power = np.c_[power, power[:, [0] * int(self.fading_paths)]]
         v, colour = self._noise(seed, trials, v)
@@ -237,16 +237,20 @@ class Scene:
         """The noise made from white noise ``v``, and its covariance."""
         colour = np.eye(self.array.sensors)
         if self.impulses:
-            hit = np.stack([_rng(seed, t, _IMPULSES).random(v.shape[-1]) for t in trials])
+            hit = np.stack(
+                [generator(seed, t, Stream.IMPULSES).random(v.shape[-1]) for t in trials]
+            )
             level = np.where(hit < self.impulses, IMPULSE, 1) / (1 + self.impulses * (IMPULSE - 1))
             v = v * np.sqrt(level)[:, None, None]
         if self.diffuse:
-            places = self.array.coordinates
-            distance = np.linalg.norm(places[:, None] - places, axis=-1)
-            colour = (1 - self.diffuse) * colour + self.diffuse * np.sinc(2 * distance)
+            colour = (1 - self.diffuse) * colour + self.diffuse * np.sinc(
+                2 * self.array.distances()
+            )
             v = np.linalg.cholesky(colour) @ v
         if self.noise_spread_db:
-            unit = np.stack([_rng(seed, t, _NOISE).uniform(-1, 1, len(colour)) for t in trials])
+            unit = np.stack(
+                [generator(seed, t, Stream.NOISE).uniform(-1, 1, len(colour)) for t in trials]
+            )
             size = 10 ** (self.noise_spread_db * unit[:, None, :, None] / 20)
             v, colour = size * v, size * colour * size.mT
         return v, colour
@@ -259,7 +263,8 @@ class Scene:
         errs = self.pointing or self.gain_std or self.phase_std or self.position or self.paths
         errs = errs or self.fading_paths or self.wavefront_std or len(self.coupling)
         pairs = [
-            (_rng(seed, t, _ARRAY), _rng(seed, t, _MEDIUM)) for t in trials[: None if errs else 1]
+            (generator(seed, t, Stream.ARRAY), generator(seed, t, Stream.MEDIUM))
+            for t in trials[: None if errs else 1]
         ]
         a = np.stack([self._perturbed(*pair, count) for pair in pairs])[:, None].mT
         return np.split(a, [len(self.angles) + int(self.fading_paths)], axis=-1)
@@ -293,39 +298,10 @@ class Scene:
         return np.asarray(a) * gain * np.exp(1j * phase)
 
     def _manifold(self, seed: int, trials: Sequence[int]) -> Manifold:
-        std = MODELS[self.model] if self.error_std is None else self.error_std
-        drawn: dict[tuple[int, int], np.ndarray] = {}
-
-        def error(use: int, count: int) -> np.ndarray:
-            key = (use, count) if self.model == "authors" else (0, 1)
-            if key not in drawn:
-                shape, rngs = (
-                    (key[1], self.array.sensors),
-                    [_rng(seed, t, 2 + key[0]) for t in trials],
-                )
-                real = self.model != "text"
-                unit = [
-                    g.standard_normal(shape) if real else complex_normal(g, *shape) for g in rngs
-                ]
-                drawn[key] = std * np.stack(unit)[:, None]
-            return drawn[key]
-
+        """What the methods assume in these trials."""
+        model = ERROR_MODELS[self.model]
+        if self.error_std is not None:
+            model = model._replace(std=self.error_std)
+        errors = SteeringErrors(model, self.array.sensors, seed, trials) if model.std else None
         look = self.angles[0] if self.look is None else self.look
-        return BatchManifold(self.array, look, self.sector, error if std else None)
-
-
-def entropy(seed: int | np.random.Generator) -> int:
-    """A seed as a whole number, drawn from it if it is a Generator."""
-    if isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**63))
-    return checks.integer("seed", seed)
-
-
-def _rng(seed: int, trial: int, stream: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(trial, stream)))
-
-
-def _normal(seed: int, trials: Sequence[int], stream: int, count: int, rows: int) -> np.ndarray:
-    """``complex_normal`` numbers ``(trials, 1, rows, count)``; fewer are the start of more."""
-    draws = np.stack([complex_normal(_rng(seed, t, stream), count, int(rows)) for t in trials])
-    return np.ascontiguousarray(draws.mT)[:, None]
+        return BatchManifold(self.array, look, self.sector, errors)

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from drbf import checks
 from drbf.methods import BEAMFORMERS, Table, resolve
-from drbf.paper.beamformers import STEP
-from drbf.paper.inputs import Manifold
+from drbf.methods.beamformers import STEP
+from drbf.methods.inputs import Manifold
 from drbf.simulation import parallel
 from drbf.simulation.scenes import Scene, Trials, entropy
 from drbf.simulation.statistics import summarize

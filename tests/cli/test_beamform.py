@@ -185,9 +185,9 @@ def test_doubtful_input_gets_a_warning(beamform):
 @pytest.mark.parametrize("dead", [False, True])
 def test_the_covariance_is_formed_once(beamform, monkeypatch, dead):
     x = capture() * np.r_[1, 1, not dead, [1] * 5][:, None]
-    calls, real = [], drbf.paper.inputs.sample_covariance
+    calls, real = [], drbf.methods.inputs.sample_covariance
     monkeypatch.setattr(
-        "drbf.paper.inputs.sample_covariance", lambda *a: calls.append(1) or real(*a)
+        "drbf.methods.inputs.sample_covariance", lambda *a: calls.append(1) or real(*a)
     )
     assert beamform(x)[0] == 0
     assert len(calls) == 1
@@ -200,7 +200,7 @@ def test_one_mono_file_is_too_few(beamform):
 
 def test_the_plot_counts_directions_as_the_listing_does():
     array = drbf.Array([[0, 0], [0.4, 0], [0, 0.4], [0.3, 0.3]], angles="compass")
-    found = drbf.beams.Sources(np.array([300.0]), np.array([1.0]), 0.01)
+    found = drbf.extras.beams.Sources(np.array([300.0]), np.array([1.0]), 0.01)
     weights = {"bartlett": array.steering(300) / 4}
     ax = recording_report.overview(capture()[:4], array, 300, weights, found).axes[2]
     angles, response = ax.lines[0].get_data()

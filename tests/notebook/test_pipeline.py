@@ -45,9 +45,9 @@ def test_nor_does_the_runner_itself():
 
 
 def test_an_edit_reaches_only_the_stages_that_use_it():
-    assert 1 <= len(stale_after("drbf/recordings/loading.py")) <= 3
-    assert "auto" in stale_after("drbf/auto/weights.py")
-    assert not FIGURES & stale_after("drbf/auto/weights.py")
+    assert 1 <= len(stale_after("drbf/extras/recordings/loading.py")) <= 3
+    assert "auto" in stale_after("drbf/extras/auto/weights.py")
+    assert not FIGURES & stale_after("drbf/extras/auto/weights.py")
     assert stale_after("drbf/paper/loadings.py") >= FIGURES
 
 

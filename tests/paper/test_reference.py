@@ -8,9 +8,8 @@ from plain import plain_sinr
 
 import drbf
 from drbf.methods import SPECTRA
-from drbf.paper.inputs import Data
+from drbf.methods.inputs import Data
 from drbf.paper.signal_model import sinr_db
-from drbf.paper.spectra import Dyads
 from drbf.simulation.statistics import agreement
 from drbf.simulation.sweep import FIGURE_4
 
@@ -69,7 +68,7 @@ def test_single_trials(trial):
 @pytest.mark.parametrize("name", ["capon", "capon-dl", "capon-udl", "maxent", "music"])
 def test_single_spectra(name):
     run = reference("exact_spectra.json")
-    assumed = Dyads(drbf.ula(10).steering(run["angles_deg"]) + run["steering_error"])
+    assumed = drbf.ula(10).steering(run["angles_deg"]) + run["steering_error"]
     power = SPECTRA[name](Data(run["snapshots"]), assumed)  # the defaults are the script's
     np.testing.assert_allclose(power, run["spectra"][name], rtol=1e-6)
 

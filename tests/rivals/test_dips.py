@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import drbf
-from drbf.paper.inputs import Manifold
+from drbf.methods.inputs import Manifold
 from drbf.rivals.reconstruction import _outer_dips
 
 

@@ -8,14 +8,14 @@ from scipy.linalg import null_space, sqrtm
 from scipy.optimize import minimize
 
 import drbf
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import noise_level
 from drbf.notebook import oracles
-from drbf.paper.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose, quadratic, sample_covariance
 from drbf.rivals.covariance_estimates import spike_weights, tyler
 from drbf.rivals.reconstruction import urglq_covariance
 from drbf.rivals.steering_estimates import corrected_steering
 from drbf.simulation.scenes import complex_normal
-from drbf.tuning import noise_level
 
 X, LOOK = capture(10, 40), -28
 R, A = sample_covariance(X), ARRAY.steering(LOOK)

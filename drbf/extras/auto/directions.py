@@ -1,0 +1,151 @@
+"""Step 2: the search for the directions with the most evidence, and which are the signal's."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from drbf.extras.auto.algebra import TINY, adjoint, energy, put, separating, take
+from drbf.extras.auto.evidence import POOR, Fit, in_sector, judge, refine, steering_error, widths
+from drbf.extras.auto.subspace import Subspace
+from drbf.methods.geometry import all_angles, search_step, sector_angles
+
+EXCHANGES = 6  # the most directions that are tried elsewhere
+EXTRA = 2  # the most directions beyond the number of eigenvalues
+SPARE = 3  # the real equations that must be left to test them, or luck would pass for a fit
+#: The log prior against one more direction, for each equation that is left to test it, is
+#: RARE + MIMIC × the steering error. Real errors are smooth, and so they mimic a coherent wave.
+RARE, MIMIC = 0.4, 6
+ALIKE = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
+SPREAD = 3  # the prior odds that a second wave in the sector, as strong as the first, is signal
+
+
+def search_grid(space: Subspace) -> np.ndarray:
+    """Every direction, a tenth of a beamwidth apart or closer."""
+    return all_angles(space.manifold.array, search_step(space.manifold.array))
+
+
+def _even(space: Subspace) -> np.ndarray:
+    """Variances of E under which all clear eigenvectors count alike, as in MUSIC."""
+    return space.sampling + 0.1 * energy(space.y) / space.y.shape[1]
+
+
+def _gains(space: Subspace, angles: np.ndarray, variance: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """How much each vector in ``c`` would explain of what the waves at ``angles`` leave."""
+    y, basis = space.y / np.sqrt(variance)[:, None], np.linalg.qr(space.at(angles))[0]
+    y = y - basis @ (adjoint(basis) @ y)
+    return energy(adjoint(y) @ c) / (energy(c) * (1 + 1e-4) - energy(adjoint(basis) @ c))
+
+
+def _without(angles: np.ndarray, index: np.ndarray) -> np.ndarray:
+    return angles[np.arange(angles.shape[1]) != index[:, None]].reshape(len(angles), -1)
+
+
+def _settle(space: Subspace, angles: np.ndarray, pointed: bool, held: bool = False) -> Fit:
+    """The fit at the top of the hill on which ``angles`` lie."""
+    angles = refine(space, angles, _even(space), 2, held)
+    variance = judge(space, angles, pointed).variance
+    return judge(space, refine(space, angles, variance, 2, held), pointed)
+
+
+def beside_look(space: Subspace, m: int) -> np.ndarray:
+    """``(B, m)``: the m − 1 directions outside the sector that best join the look, then that."""
+    grid = search_grid(space)
+    outside = ~in_sector(grid, space.manifold)
+    c, even = space.at(grid), _even(space)
+    angles = np.full((len(even), 1), space.manifold.look, float)
+    for turn in range(2 * (m - 1)):  # each is placed, then placed again in view of the others
+        angles = angles if turn < m - 1 else np.delete(angles, -2, axis=1)
+        angles = np.c_[grid[(_gains(space, angles, even, c) * outside).argmax(axis=-1)], angles]
+    return angles
+
+
+def _into_sector(space: Subspace, fit: Fit) -> Fit:
+    """``fit``, or a better one that has a wave in the sector where ``fit`` has none.
+
+    On a poor array any neighbour would move in at little cost, so there the fallback decides.
+    """
+    manifold = space.manifold
+    filled = in_sector(fit.angles, manifold).any(axis=-1)
+    empty = np.flatnonzero(~filled & (steering_error(space, fit) < POOR))
+    if not empty.size:
+        return fit
+    space, best = space.take(empty), take(fit, empty)
+    grid = sector_angles(manifold.array, manifold.look, manifold.sector)
+    c, a = space.at(grid), space.at(best.angles)
+    likeness = abs(separating(a) @ c) ** 2 * energy(a)[..., None] / energy(c)[:, None]
+    rest = _without(best.angles, likeness.max(axis=-1).argmax(axis=-1))
+    moved = np.c_[rest, grid[_gains(space, rest, _even(space), c).argmax(axis=-1)]]
+    for start in moved, beside_look(space, moved.shape[1]):
+        best = best.or_better(_settle(space, start, True, held=True))
+    return put(fit, empty, best)
+
+
+def one_for_each(space: Subspace) -> Fit:
+    """The best k directions: added one at a time, then each tried in another beam."""
+    grid, k = search_grid(space), space.y.shape[2]
+    c, angles, even = space.at(grid), np.empty((len(space.y), 0)), _even(space)
+    for m in range(1, k + 1):
+        angles = np.c_[angles, grid[_gains(space, angles, even, c).argmax(axis=-1)]]
+        angles = refine(space, angles, even, 1) if m < k else angles
+    fit = _settle(space, angles, False)
+    for wave in angles.T[::-1][: EXCHANGES * (k > 1)]:
+        index = abs(fit.angles - wave[:, None]).argmin(axis=-1)
+        old = space.at(np.take_along_axis(fit.angles, index[:, None], 1))
+        elsewhere = energy(adjoint(old) @ c) < energy(old) * energy(c) / 2
+        rest = _without(fit.angles, index)
+        new = np.c_[rest, grid[(_gains(space, rest, even, c) * elsewhere).argmax(axis=-1)]]
+        fit = fit.or_better(judge(space, refine(space, new, fit.variance, 2), False))
+    return fit
+
+
+def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fit]]:
+    """The items of the batch that need k, k + 1, … directions, each time with their fit.
+
+    Coherent waves share an eigenvalue, so there can be more directions than eigenvalues.
+    """
+    (n, k), grid = space.y.shape[1:], search_grid(space)
+    items, free = np.arange(len(space.y)), judge(space, one_for_each(space).angles, True)
+    fit = _into_sector(space, free)
+    for m in range(k, k + extra):
+        if 2 * k * (n - m - 1) - (m + 1) < SPARE:
+            break
+        new = grid[_gains(space, free.angles, free.variance, space.at(grid)).argmax(axis=-1)]
+        free = _settle(space, np.c_[free.angles, new], True)
+        more = _into_sector(space, free)
+        error = np.sqrt(steering_error(space, more))
+        better = more.evidence > fit.evidence + (RARE + MIMIC * error) * k * (n - m - 1)
+        if not better.all():
+            yield items[~better], take(fit, ~better)
+        if not better.any():
+            return
+        items, space = items[better], space.take(better)
+        fit, free = take(more, better), take(free, better)
+    yield items, fit
+
+
+def _likeness(rows: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """``(B, m)``: the squared cosine between each of ``rows`` and the one at ``index``."""
+    rows = rows / np.sqrt(energy(rows, -1) + TINY)[..., None]
+    return abs(np.vecdot(rows, np.take_along_axis(rows, index[..., None], 1))) ** 2
+
+
+def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
+    """``(B, m)``: which waves are the signal's, where at least one lies in the sector.
+
+    The nearest to the look direction is. Another is too, if its odds are over 1. They grow with
+    its chance of lying in the sector, and fall with its distance from the first and its power.
+    For a coherent echo of the first, in the sector or in its beam, only the power counts.
+    """
+    from scipy.special import log_ndtr
+
+    away, half = space.manifold.offset(fit.angles), space.manifold.sector / 2
+    a = space.at(fit.angles)
+    power, width = space.powers(a), widths(space, fit)
+    first, depth = abs(away).argmin(axis=-1, keepdims=True), half - abs(away)
+    odds = log_ndtr(depth / np.hypot(width, half / 5)) - log_ndtr(-depth / width)
+    odds -= (away - np.take_along_axis(away, first, 1)) ** 2 / (2 * (width**2 + half**2 / 4))
+    near = (depth >= 0) | (_likeness(a.mT, first) > ALIKE)
+    echo = near & (_likeness(separating(a) @ space.y, first) > ALIKE)
+    odds = np.where(echo, np.maximum(odds, 0), odds)
+    odds += np.log(SPREAD * np.take_along_axis(power, first, 1) / power)
+    return (odds > 0) | (np.arange(away.shape[1]) == first)

@@ -1,0 +1,181 @@
+"""Section V: the beamformers of the paper's experiments, from Bartlett's to Algorithm 1.
+
+Each maps the ``Data`` and the assumed ``Manifold`` to weights ``(..., N)``, by the formulas of
+``drbf/paper``. Its options are keywords that default to the paper's settings.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbf import checks
+from drbf.methods.inputs import Data, Manifold
+from drbf.methods.tuning import source_count, udl_rule
+from drbf.paper.algorithm import algorithm_1
+from drbf.paper.high_resolution import maxent_matrix
+from drbf.paper.loadings import blend, diagonal_loading, regularize, threshold, unbalanced_loading
+from drbf.paper.signal_model import Eigen, decompose, distortionless, unit_response
+from drbf.paper.worst_case import worst_case_weights
+
+STEP = 0.01  # radians between the angles of a reconstruction
+Sectors = Sequence[Sequence[float]]
+
+
+def bartlett(data: Data, manifold: Manifold) -> np.ndarray:
+    """Delay and sum: the data play no part."""
+    w = distortionless(np.eye(manifold.array.sensors), manifold.look_vector)
+    return w + np.zeros(data.x.shape[:-1])
+
+
+def capon(data: Data, manifold: Manifold) -> np.ndarray:
+    """Eq. (5) with the sample covariance."""
+    return distortionless(data.eigen, manifold.look_vector)
+
+
+def capon_dl(data: Data, manifold: Manifold, *, epsilon: float = 0.1) -> np.ndarray:
+    """Diagonal loading, eq. (26)."""
+    return distortionless(diagonal_loading(data.eigen, epsilon), manifold.look_vector)
+
+
+def capon_threshold(data: Data, manifold: Manifold, *, mu: float = 0.01) -> np.ndarray:
+    """Eigenvalue thresholding, eq. (24). The paper suggests no μ."""
+    return distortionless(threshold(data.eigen, mu), manifold.look_vector)
+
+
+def worst_case(
+    data: Data, manifold: Manifold, *, epsilon1: float = 0, epsilon2: float | None = None
+) -> np.ndarray:
+    """Eqs (7)–(9), rescaled to wᴴâ = 1. The radius ε₂ defaults to a third of ‖â‖."""
+    a = manifold.look_vector
+    radius = np.linalg.norm(a, axis=-1) / 3 if epsilon2 is None else epsilon2
+    return unit_response(worst_case_weights(data.eigen, a, epsilon1, radius), a)
+
+
+def prior_covariance(manifold: Manifold, prior: ArrayLike | None, sectors: Sectors) -> np.ndarray:
+    """R̄ of eq. (53): ``prior`` or I, plus â(θ)â(θ)ᴴ every 0.1° across each of ``sectors``."""
+    size, span = manifold.array.sensors, manifold.array.span
+    matrix = np.eye(size) if prior is None else checks.semidefinite("prior", prior, size)
+    edges = checks.number("prior_sectors", sectors, -span, span)
+    if not edges.size:
+        return matrix
+    if edges.shape[1:] != (2,) or (edges[:, 0] > edges[:, 1]).any():
+        raise ValueError(f"prior_sectors must be pairs of angles [low, high], not {sectors}")
+    a = manifold.steering(np.concatenate([np.arange(lo, hi + 1e-9, 0.1) for lo, hi in edges]))
+    return matrix + a.mT @ a.conj()
+
+
+def _with_prior(
+    mix: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    data: Data,
+    manifold: Manifold,
+    prior: ArrayLike | None,
+    sectors: Sectors,
+) -> np.ndarray:
+    """Capon on ``mix``(R̂, R̄). The identity shares R̂'s eigenvectors, so only eigenvalues mix."""
+    if prior is None and not len(np.atleast_1d(sectors)):
+        r = Eigen(mix(data.eigen.values[..., None], np.ones(1))[..., 0], data.eigen.vectors)
+    else:
+        r = decompose(mix(data.covariance, prior_covariance(manifold, prior, sectors)))
+    return distortionless(r, manifold.look_vector)
+
+
+def capon_regularized(
+    data: Data,
+    manifold: Manifold,
+    *,
+    epsilon: float = 0.25,
+    prior: ArrayLike | None = None,
+    prior_sectors: Sectors = (),
+) -> np.ndarray:
+    """Eq. (44)."""
+    return _with_prior(partial(regularize, epsilon=epsilon), data, manifold, prior, prior_sectors)
+
+
+def capon_bayesian(
+    data: Data,
+    manifold: Manifold,
+    *,
+    beta: float = 0.2,
+    prior: ArrayLike | None = None,
+    prior_sectors: Sectors = (),
+) -> np.ndarray:
+    """Eq. (45)."""
+    return _with_prior(partial(blend, beta=beta), data, manifold, prior, prior_sectors)
+
+
+def capon_reconstruction(data: Data, manifold: Manifold, step: float) -> np.ndarray:
+    """Eq. (10) from Capon's spectrum, formed once for all the methods that use it."""
+    key = manifold, checks.scalar("step", step)
+    if key not in data.reconstructions:
+        data.reconstructions[key] = manifold.reconstruction(data.eigen.inverse().matrix(), step)
+    return data.reconstructions[key]
+
+
+def _loaded_weights(ipn: np.ndarray, manifold: Manifold, epsilon: ArrayLike) -> np.ndarray:
+    """MVDR on ``ipn`` + εI."""
+    loaded = regularize(ipn, np.eye(manifold.array.sensors), epsilon)
+    return distortionless(loaded, manifold.look_vector)
+
+
+def ipn(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
+    """MVDR on the IPN covariance of eq. (10), reconstructed from Capon's spectrum."""
+    return distortionless(capon_reconstruction(data, manifold, step), manifold.look_vector)
+
+
+def ipn_dl(
+    data: Data, manifold: Manifold, *, epsilon: float = 0.01, step: float = STEP
+) -> np.ndarray:
+    """``ipn`` with εI added. Where R̂ is singular and has no Capon spectrum, ε loads R̂ as well."""
+    singular = data.eigen.values[..., -1] == 0
+    if singular.any():
+        load = np.where(singular, checks.number("epsilon", epsilon, 0), 0)
+        return ipn_udl(data, manifold, sources=0, delta2=load, epsilon=epsilon, step=step)
+    return _loaded_weights(capon_reconstruction(data, manifold, step), manifold, epsilon)
+
+
+def ipn_maxent(
+    data: Data, manifold: Manifold, *, floor: float = 1e-5, step: float = STEP
+) -> np.ndarray:
+    """``ipn`` from the maximum-entropy spectrum, with the floor of the authors' program."""
+    rebuilt = manifold.reconstruction(maxent_matrix(data.eigen, floor), step)
+    return distortionless(rebuilt, manifold.look_vector)
+
+
+class _Default(float):
+    """One of the paper's settings, told apart from the same number given by a user."""
+
+    def __repr__(self) -> str:
+        return f"{self:g}"
+
+
+_K_PRIME, _DELTA1, _DELTA2, _EPSILON = map(_Default, [3, 10, 0.01, 0.01])
+
+
+def ipn_udl(
+    data: Data,
+    manifold: Manifold,
+    *,
+    sources: ArrayLike | str = _K_PRIME,
+    delta1: ArrayLike = _DELTA1,
+    delta2: ArrayLike = _DELTA2,
+    epsilon: ArrayLike = _EPSILON,
+    step: float = STEP,
+    rule: bool = False,
+) -> np.ndarray:
+    """Algorithm 1, which ``paper/algorithm.py`` states, by default at the paper's settings."""
+    settings = {"sources": sources, "delta1": delta1, "delta2": delta2, "epsilon": epsilon}
+    given = [name for name, value in settings.items() if not isinstance(value, _Default)]
+    if not isinstance(rule, bool | np.bool_):
+        raise ValueError(f"rule must be True or False, not {rule!r}")
+    if rule and given:
+        raise ValueError(f"rule=True takes {', '.join(given)} from the data; leave that out")
+    settings = udl_rule(data) if rule else settings | {"sources": source_count(data, sources)}
+    if not manifold.simulated:
+        grid = manifold.grid_vectors(step)
+        return algorithm_1(data.covariance, manifold.look_vector, grid, step, **settings)
+    # The same steps in the sweep's arithmetic, which also carries the authors' four errors.
+    last_loading = settings.pop("epsilon")
+    inverse = unbalanced_loading(data.eigen, **settings).inverse().matrix()
+    return _loaded_weights(manifold.reconstruction(inverse, step), manifold, last_loading)

@@ -1,0 +1,158 @@
+"""An array of any shape, its ways to count directions, and the grids of angles that suit it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbf import checks
+from drbf.paper.arrays import angles_outside, steering_vectors
+
+MAX_APERTURE = 4096  # wavelengths
+#: Each way to count directions, as (θ₀, s): its angle φ is θ = θ₀ + s φ from broadside.
+CONVENTIONS = {"broadside": (0, 1), "azimuth": (-90, -1), "compass": (-180, 1)}
+CHECK_UNITS = "check the units: were metres taken for wavelengths, or millimetres for metres?"
+
+
+class Array:
+    """Sensors at ``positions`` in wavelengths: ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``.
+
+    The paper's ``angles`` count from broadside: a plane wave at θ reaches the sensor at (x, y) with
+    phase exp(−j 2π (x sin θ + y cos θ)). As a lag, that is a wave that *travels* towards +y at 0°.
+
+    >>> Array([0, 0.5, 1]).steering(30).round(3) + 0
+    array([ 1.+0.j,  0.-1.j, -1.+0.j])
+
+    The other two say where a wave comes *from*: "azimuth" turns from +x towards +y, and "compass"
+    from +y (north) towards +x (east). The sensor nearer to the source leads in phase.
+
+    >>> Array([0, 0.25], angles="azimuth").steering(0).round(3) + 0
+    array([1.+0.j, 0.+1.j])
+
+    All sources lie ``elevation`` degrees above the plane of x and y, towards +z.
+    """
+
+    def __init__(
+        self, positions: ArrayLike, *, angles: str = "broadside", elevation: float = 0
+    ) -> None:
+        p = checks.number("positions", positions)
+        if p.ndim not in (1, 2) or p.shape[1:] not in ((), (2,), (3,)):
+            raise ValueError(f"positions must have shape (N,), (N, 2) or (N, 3), not {p.shape}")
+        self.sensors = checks.integer("the number of sensors", len(p), 2, checks.MAX_SENSORS)
+        self.angles = checks.choice("angles", angles, CONVENTIONS)
+        self.elevation = checks.scalar("elevation", elevation, -90, 90)
+        p.flags.writeable = False
+        self.positions = p
+        #: ``(N, 3)``: x along the line, y across it, and z upwards.
+        self.coordinates = np.zeros((len(p), 3))
+        self.coordinates[:, : p[0].size] = p.reshape(len(p), -1)
+        extent = np.ptp(self.coordinates, axis=0)
+        #: The diagonal of the box around the sensors, in wavelengths.
+        self.aperture = float(np.linalg.norm(extent))
+        if not 0 < self.aperture <= MAX_APERTURE:
+            advice = f"; {CHECK_UNITS}" if self.aperture > 0 else ""
+            raise ValueError(
+                f"positions must span more than 0 and at most {MAX_APERTURE} wavelengths, "
+                f"not {self.aperture:g}{advice}"
+            )
+        in_x, in_y, _ = extent > 1e-7 * self.aperture  # less than this is rounding
+        if not (in_x or in_y):
+            raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
+        #: Directions run from −span to span degrees: a line cannot tell front from back.
+        self.span = 180.0 if in_y or angles != "broadside" else 90.0
+
+    def __repr__(self) -> str:
+        angles = "" if self.angles == "broadside" else f", angles={self.angles!r}"
+        elevation = f", elevation={self.elevation:g}" if self.elevation else ""
+        return f"Array({self.positions.tolist()}{angles}{elevation})"
+
+    def steering(self, angles: ArrayLike) -> np.ndarray:
+        """Steering vectors ``(..., sensors)`` for ``angles`` ``(...)``, in the array's degrees."""
+        zero, sense = CONVENTIONS[self.angles]
+        theta = zero + sense * checks.number("angles", angles)
+        up = np.radians(self.elevation)
+        in_plane = steering_vectors(self.coordinates[:, :2] * np.cos(up), theta)
+        if not up:
+            return in_plane
+        return in_plane * np.exp(2j * np.pi * self.coordinates[:, 2] * np.sin(up))
+
+    def distances(self) -> np.ndarray:
+        """``(N, N)``, between all pairs of sensors, in wavelengths."""
+        return np.linalg.norm(self.coordinates[:, None] - self.coordinates, axis=-1)
+
+    def moved(self, positions: ArrayLike) -> "Array":
+        """An array at other ``positions`` that counts directions as this one does."""
+        return Array(positions, angles=self.angles, elevation=self.elevation)
+
+    def subset(self, keep: np.ndarray) -> "Array":
+        """The array of the sensors in the mask ``keep``."""
+        return self.moved(self.positions[keep])
+
+
+def check_array(array: object) -> None:
+    """Refuse anything but an ``Array``."""
+    if not isinstance(array, Array):
+        raise ValueError("array must be drbf.ula(sensors) or drbf.Array(positions)")
+
+
+def ula(sensors: int, spacing: float = 0.5) -> Array:
+    """A uniform line of ``sensors``, ``spacing`` wavelengths apart, the first at 0.
+
+    >>> ula(3)
+    Array([0.0, 0.5, 1.0])
+    """
+    sensors = checks.integer("sensors", sensors, 2, checks.MAX_SENSORS)
+    return Array(checks.positive("spacing", spacing) * np.arange(sensors))
+
+
+def wrap(angles: ArrayLike, first: float = -180) -> np.ndarray:
+    """The same directions as ``angles``, in degrees from ``first`` up to ``first`` + 360."""
+    return (np.asarray(angles) - first) % 360 + first
+
+
+def sector_angles(array: Array, look: float, sector: float) -> np.ndarray:
+    """Angles across the ``sector`` around ``look``, a tenth of a beamwidth apart or closer."""
+    low, high = look - sector / 2, look + sector / 2
+    if array.span == 90:
+        low, high = max(low, -90), min(high, 90)
+    return np.linspace(low, high, max(21, int(10 * array.aperture * np.radians(sector)) + 2))
+
+
+def aliases(array: Array, angles: np.ndarray, look: float, sector: float) -> np.ndarray:
+    """Which of ``angles`` the array cannot tell from a direction strictly inside the sector.
+
+    A mere neighbour of the sector is not among them, because its best match is the sector's edge.
+    """
+    inside = sector_angles(array, look, sector)
+    a_inside, found = array.steering(inside).T, []
+    blocks = 1 + len(angles) * max(len(inside), array.sensors) // 2**20  # to bound the memory
+    for block in np.array_split(angles, blocks):
+        match = abs(array.steering(block).conj() @ a_inside) / array.sensors
+        best = inside[match.argmax(axis=-1)]
+        at_edge = np.isclose(abs(best - look), sector / 2) & ~np.isclose(abs(best), array.span)
+        found.append((match.max(axis=-1) > 0.99) & ~at_edge)
+    return np.concatenate(found)
+
+
+def interference_angles(array: Array, look: float, sector: float, step: float) -> np.ndarray:
+    """The grid of eq. (10), in degrees: every ``step`` radians outside the sector and its aliases.
+
+    >>> len(interference_angles(ula(10), look=-30, sector=10, step=0.01))
+    297
+    """
+    angles = angles_outside(look, sector, step, array.span)
+    angles = angles[~aliases(array, angles, look, sector)]
+    if not angles.size:
+        raise ValueError(
+            f"a sector of {sector:g}° and its aliases leave no room for interferers on an aperture "
+            f"of {array.aperture:.4g} wavelengths; narrow it, or {CHECK_UNITS}"
+        )
+    return angles
+
+
+def all_angles(array: Array, step: float) -> np.ndarray:
+    """Every direction of the array, in degrees, at most ``step`` radians apart."""
+    return np.linspace(-array.span, array.span, int(np.radians(2 * array.span) / step) + 2)
+
+
+def search_step(array: Array) -> float:
+    """A tenth of a beamwidth or less, in radians."""
+    return min(0.1 / array.aperture, 0.03)

@@ -1,0 +1,149 @@
+"""The sweep's arithmetic: eq. (10) for many SNRs at once, on steering vectors that carry errors.
+
+Only simulations run this. ``drbf.beamform`` runs the plain formulas of ``drbf/paper``, and a test
+holds the two equal.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drbf import checks
+from drbf.methods.geometry import Array, interference_angles
+from drbf.methods.inputs import Manifold
+from drbf.paper.high_resolution import safe_reciprocal
+from drbf.paper.signal_model import outer
+from drbf.simulation.steering_errors import Use
+
+outside_angles = lru_cache(maxsize=16)(interference_angles)
+
+
+class SharedDyads:
+    """The outer products l rᴴ of two sets of steering vectors, and their two uses.
+
+    Where over N/4 matrices along the last batch axis meet the same vectors, the outer products are
+    formed once, and each sum over angles becomes one matrix product.
+
+    Parameters
+    ----------
+    left, right : (..., angles, N) array
+        The paper has l = r = â(θ), which is the default. The authors' program errs in each.
+    """
+
+    def __init__(self, left: np.ndarray, right: np.ndarray | None = None) -> None:
+        self.left = left
+        self.right = left if right is None else right
+        self.sensors = left.shape[-1]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self.left, dtype)
+
+    def _shared_by(self, batch: tuple[int, ...]) -> bool:
+        """Whether it pays to form the outer products, for a batch of matrices of this shape."""
+        same_for_all = self.left.ndim == 2 or self.left.shape[-3] == 1
+        matrices = batch[-1] if batch else 0
+        return same_for_all and matrices > self.sensors / 4
+
+    @cached_property
+    def _products(self) -> np.ndarray:
+        """The outer products as real rows, ``(..., angles, 2N²)``, without the shared axis."""
+        flat = outer(self.left, self.right)
+        return flat.reshape(*self.left.shape[:-3], -1, self.sensors**2).view(float)
+
+    @cached_property
+    def _folded(self) -> np.ndarray:
+        """Real columns ``(..., N², 2 angles)`` whose product with Re Q + Im Q is lᴴQr.
+
+        That real matrix holds all of a Hermitian Q, and halves the work.
+        """
+        left = np.ascontiguousarray(self.left.conj().mT)
+        right = np.ascontiguousarray(self.right.mT)
+        half = (left * (0.5 + 0.5j))[..., :, None, :] * right[..., None, :, :]
+        folded = np.multiply(half.swapaxes(-2, -3), -1j, order="C")
+        folded += half
+        return folded.reshape(*self.left.shape[:-3], self.sensors**2, -1).view(float)
+
+    def forms(self, q: np.ndarray) -> np.ndarray:
+        """The quadratic forms |lᴴQr| ``(..., angles)``, for a Hermitian ``q`` ``(..., N, N)``."""
+        if self._shared_by(q.shape[:-2]):
+            real = (q.real + q.imag).reshape(*q.shape[:-2], -1)
+            return abs((real @ self._folded).view(complex))
+        return abs(np.vecdot(self.left, self.right @ q.mT))
+
+    def sum(self, weights: np.ndarray) -> np.ndarray:
+        """Σ P l rᴴ over the angles, for real ``weights`` P ``(..., angles)``."""
+        if self._shared_by(weights.shape[:-1]):
+            total = (weights @ self._products).view(complex)
+            return total.reshape(*total.shape[:-1], self.sensors, self.sensors)
+        return (self.left.mT * weights[..., None, :]) @ self.right.conj()
+
+
+class BatchManifold(Manifold):
+    """A manifold that keeps its grids, and can err differently for each item of a batch.
+
+    Parameters
+    ----------
+    array, look, sector
+        As for ``Manifold``.
+    error : callable, optional
+        ``error(use, count)`` gives the errors ``(..., count or 1, N)`` of ``count`` vectors in one
+        ``Use``, as ``SteeringErrors`` does.
+    """
+
+    simulated = True
+
+    def __init__(
+        self,
+        array: Array,
+        look: float,
+        sector: float = 10,
+        error: Callable[[int, int], np.ndarray] | None = None,
+    ) -> None:
+        super().__init__(array, look, sector)
+        self.error = error
+        self._grids: dict[float, tuple[SharedDyads, SharedDyads]] = {}
+
+    def _with_error(self, vectors: np.ndarray, use: Use) -> np.ndarray:
+        return vectors if self.error is None else vectors + self.error(use, vectors.shape[-2])
+
+    def select(self, shape: tuple[int, ...], index: Any) -> Manifold:
+        """The manifold of the items ``index`` of a batch of ``shape``."""
+        whole = self.error
+        if whole is None:
+            return self
+
+        def error(use: int, count: int) -> np.ndarray:
+            errors = whole(use, count)
+            return np.broadcast_to(errors, shape + errors.shape[-2:])[index]
+
+        return BatchManifold(self.array, self.look, self.sector, error)
+
+    def steering(self, angles: ArrayLike) -> np.ndarray:
+        """â(θ), ``(..., angles, N)``, for ``angles`` in degrees."""
+        vectors = self._with_error(self.array.steering(np.atleast_1d(angles)), Use.SCAN)
+        return vectors if np.ndim(angles) else vectors[..., 0, :]
+
+    @cached_property
+    def look_vector(self) -> np.ndarray:
+        """â in the look direction, ``(..., N)``."""
+        return self._with_error(self.array.steering([self.look]), Use.LOOK)[..., 0, :]
+
+    def grid(self, step: float) -> tuple[SharedDyads, SharedDyads]:
+        """â(θ) outside the sector, every ``step`` radians: for the spectrum, and for the sum."""
+        step = checks.scalar("step", step)
+        if step not in self._grids:
+            exact = self.array.steering(outside_angles(self.array, self.look, self.sector, step))
+            uses = Use.SUM_LEFT, Use.SUM_RIGHT, Use.SPECTRUM_LEFT, Use.SPECTRUM_RIGHT
+            b1, b2, b3, b4 = (self._with_error(exact, use) for use in uses)
+            for_spectrum = SharedDyads(b3, b4)
+            error_lasts = np.allclose(b1, b3, rtol=0, atol=1e-15)
+            self._grids[step] = for_spectrum, for_spectrum if error_lasts else SharedDyads(b1, b2)
+        return self._grids[step]
+
+    def reconstruction(self, q: np.ndarray, step: float) -> np.ndarray:
+        """Eq. (10) as the authors' program forms it: Σ b₁b₂ᴴ / |b₃ᴴQb₄| × ``step``."""
+        for_spectrum, for_sum = self.grid(step)
+        return for_sum.sum(safe_reciprocal(for_spectrum.forms(q), q)) * step

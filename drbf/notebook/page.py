@@ -15,7 +15,7 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from drbf.notebook import plots
+from drbf.notebook import plots, project
 from drbf.simulation.statistics import agreement
 
 _SAVED: WeakKeyDictionary[Figure, bytes] = WeakKeyDictionary()
@@ -49,6 +49,11 @@ def _picture(figure: Figure) -> tuple[bytes, dict[str, Any]]:
     return png, {"alt": plots.describe(figure), "width": round(figure.bbox.width)}
 
 
+def _project() -> Path:
+    shell = get_ipython()
+    return project.of_kernel(shell.user_ns if shell else {})
+
+
 class _Unshown(int):
     """True, for released notebooks that assert a claim, but with no output at a cell's end."""
 
@@ -59,7 +64,8 @@ class _Unshown(int):
 class Page:
     """A notebook's helper, made at the end of its parameters cell from ``globals()``.
 
-    Files go to the folder that the runner names, or else to the ignored folder ``runs``.
+    Files go to the folder that the runner names, or else to the ignored ``notebooks/runs``.
+    Paths do not depend on the folder in which the kernel started.
     """
 
     def __init__(self, namespace: dict[str, Any]) -> None:
@@ -69,7 +75,7 @@ class Page:
             for name, value in namespace.items()
             if isinstance(value, int | float | str | list) and name[0].islower()
         }
-        self._folder = Path(os.environ.get("DRBF_OUT", "runs"))
+        self._folder = Path(os.environ.get("DRBF_OUT", _project() / "notebooks" / "runs"))
         self.statements: list[dict[str, str]] = []
         plt.rcParams.update(plots.STYLE)
         pd.set_option("display.float_format", "{:z.2f}".format)
@@ -109,12 +115,15 @@ class Page:
 
         ``as_written`` checks it as the paper has it, and ``under`` with the ``condition``.
         ``assuming`` notes what any reader takes for granted, and does not change the status.
+        A statement that is judged again keeps its one row.
         """
         if np.size(as_written) and np.all(as_written):
             status, condition = "holds", assuming
         else:
             status = "conditional" if np.size(under) and np.all(under) else "fails"
-        self.statements.append({"statement": statement, "status": status, "condition": condition})
+        rows = {row["statement"]: row for row in self.statements}
+        rows[statement] = {"statement": statement, "status": status, "condition": condition}
+        self.statements[:] = rows.values()
         print(f"{statement}: {status}" + (f" ({condition})" if condition else ""))
         return status
 
@@ -127,20 +136,29 @@ class Page:
         )
 
     @staticmethod
+    def reference_file(name: str) -> Path:
+        """The path of a file in ``notebooks/reference``: the project's, or else the wheel's."""
+        own = _project() / "notebooks" / "reference" / name
+        packed = project.PACKAGE / "bundle" / "notebooks" / "reference" / name
+        return packed if packed.exists() and not own.exists() else own
+
+    @staticmethod
     def reference(figure: int) -> pd.DataFrame:
         """The numbers that a figure should agree with."""
-        table = pd.read_csv(f"reference/{'independent' if figure < 3 else 'authors'}_sinr.csv")
+        name = "independent_sinr.csv" if figure < 3 else "authors_sinr.csv"
+        table = pd.read_csv(Page.reference_file(name))
         return table[table.figure == figure].drop(columns="figure")
 
     @staticmethod
     def read(name: str) -> pd.DataFrame:
         """The table of an earlier stage."""
-        return pd.read_csv(f"../figures/{name}.csv", keep_default_na=False, na_values=["NaN"])
+        path = _project() / "figures" / f"{name}.csv"
+        return pd.read_csv(path, keep_default_na=False, na_values=["NaN"])
 
     @staticmethod
     def path(name: str) -> Path:
         """A user's path: from where ``drbf run`` was called, or else from the project's folder."""
-        return Path(os.environ.get("DRBF_CWD", ".."), Path(name).expanduser())
+        return Path(os.environ.get("DRBF_CWD", _project()), Path(name).expanduser())
 
     def metrics(self, name: str, /, **values: float) -> None:
         """Write a stage's headline numbers as ``name``.json, which DVC compares."""

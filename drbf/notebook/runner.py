@@ -64,6 +64,7 @@ def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
 
     env = {
         "DRBF_OUT": str(out.resolve()),
+        "DRBF_PROJECT": str(notebook.parents[1]),
         "DRBF_CWD": str(Path.cwd()),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "TQDM_DISABLE": "1",

@@ -24,30 +24,103 @@ Sectors = Sequence[Sequence[float]]
 
 
 def bartlett(data: Data, manifold: Manifold) -> np.ndarray:
-    """Delay and sum: the data play no part."""
+    """Delay and sum, w = â/‖â‖²: the data play no part.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     w = distortionless(np.eye(manifold.array.sensors), manifold.look_vector)
     return w + np.zeros(data.x.shape[:-1])
 
 
 def capon(data: Data, manifold: Manifold) -> np.ndarray:
-    """Eq. (5) with the sample covariance."""
+    """Capon's beamformer w ∝ R̂⁻¹â, eq. (5).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return distortionless(data.eigen, manifold.look_vector)
 
 
 def capon_dl(data: Data, manifold: Manifold, *, epsilon: float = 0.1) -> np.ndarray:
-    """Diagonal loading, eq. (26)."""
+    """Diagonal loading, w ∝ (R̂ + εI)⁻¹â, eq. (26).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    epsilon : float or (...) array
+        The loading ε, in the unit of R̂.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return distortionless(diagonal_loading(data.eigen, epsilon), manifold.look_vector)
 
 
 def capon_threshold(data: Data, manifold: Manifold, *, mu: float = 0.01) -> np.ndarray:
-    """Eigenvalue thresholding, eq. (24). The paper suggests no μ."""
+    """Capon with every eigenvalue of R̂ lifted to at least μλ₁, eq. (24).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    mu : float
+        μ, from 0 to 1. The paper suggests none.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return distortionless(threshold(data.eigen, mu), manifold.look_vector)
 
 
 def worst_case(
     data: Data, manifold: Manifold, *, epsilon1: float = 0, epsilon2: float | None = None
 ) -> np.ndarray:
-    """Eqs (7)–(9), rescaled to wᴴâ = 1. The radius ε₂ defaults to a third of ‖â‖."""
+    """The worst-case beamformer of eqs (7)–(9), rescaled to wᴴâ = 1.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    epsilon1 : float
+        The radius ε₁ around R̂, in its unit.
+    epsilon2 : float, optional
+        The radius ε₂ around â, by default a third of ‖â‖.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     a = manifold.look_vector
     radius = np.linalg.norm(a, axis=-1) / 3 if epsilon2 is None else epsilon2
     return unit_response(worst_case_weights(data.eigen, a, epsilon1, radius), a)
@@ -89,7 +162,26 @@ def capon_regularized(
     prior: ArrayLike | None = None,
     prior_sectors: Sectors = (),
 ) -> np.ndarray:
-    """Eq. (44)."""
+    """Capon with a regulariser, w ∝ (R̂ + εR̄)⁻¹â, eq. (44).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    epsilon : float
+        The prior's weight ε.
+    prior : (N, N) array, optional
+        The prior covariance R̄, by default I.
+    prior_sectors : pairs of float
+        Sectors [low, high] in degrees that are known to hold interferers, eq. (53).
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return _with_prior(partial(regularize, epsilon=epsilon), data, manifold, prior, prior_sectors)
 
 
@@ -101,7 +193,26 @@ def capon_bayesian(
     prior: ArrayLike | None = None,
     prior_sectors: Sectors = (),
 ) -> np.ndarray:
-    """Eq. (45)."""
+    """Capon with a prior, w ∝ ((1 − β)R̂ + βR̄)⁻¹â, eq. (45).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    beta : float
+        The prior's share β, from 0 to 1.
+    prior : (N, N) array, optional
+        The prior covariance R̄, by default I.
+    prior_sectors : pairs of float
+        Sectors [low, high] in degrees that are known to hold interferers, eq. (53).
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return _with_prior(partial(blend, beta=beta), data, manifold, prior, prior_sectors)
 
 
@@ -120,14 +231,46 @@ def _loaded_weights(ipn: np.ndarray, manifold: Manifold, epsilon: ArrayLike) -> 
 
 
 def ipn(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
-    """MVDR on the IPN covariance of eq. (10), reconstructed from Capon's spectrum."""
+    """MVDR on the IPN covariance of eq. (10), reconstructed from Capon's spectrum.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    step : float
+        Between the angles of the reconstruction, in radians.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     return distortionless(capon_reconstruction(data, manifold, step), manifold.look_vector)
 
 
 def ipn_dl(
     data: Data, manifold: Manifold, *, epsilon: float = 0.01, step: float = STEP
 ) -> np.ndarray:
-    """``ipn`` with εI added. Where R̂ is singular and has no Capon spectrum, ε loads R̂ as well."""
+    """``ipn`` with εI added. Where R̂ is singular and has no Capon spectrum, ε loads R̂ as well.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    epsilon : float or (...) array
+        The loading ε, in the unit of R̂.
+    step : float
+        Between the angles of the reconstruction, in radians.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     singular = data.eigen.values[..., -1] == 0
     if singular.any():
         load = np.where(singular, checks.number("epsilon", epsilon, 0), 0)
@@ -138,7 +281,24 @@ def ipn_dl(
 def ipn_maxent(
     data: Data, manifold: Manifold, *, floor: float = 1e-5, step: float = STEP
 ) -> np.ndarray:
-    """``ipn`` from the maximum-entropy spectrum, with the floor of the authors' program."""
+    """``ipn`` from the maximum-entropy spectrum, with the floor of the authors' program.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    floor : float
+        Added to the spectrum's matrix, in the unit of R̂⁻².
+    step : float
+        Between the angles of the reconstruction, in radians.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     rebuilt = manifold.reconstruction(maxent_matrix(data.eigen, floor), step)
     return distortionless(rebuilt, manifold.look_vector)
 
@@ -164,7 +324,28 @@ def ipn_udl(
     step: float = STEP,
     rule: bool = False,
 ) -> np.ndarray:
-    """Algorithm 1, which ``paper/algorithm.py`` states, by default at the paper's settings."""
+    """Algorithm 1, which ``paper/algorithm.py`` states, by default at the paper's settings.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    sources : int, (...) array or "mdl"
+        K′, or the rule that counts it.
+    delta1, delta2, epsilon : float or (...) array
+        The loadings δ₁, δ₂ and ε, in the unit of R̂. The paper's assume a signal of power 1.
+    step : float
+        Between the angles of the reconstruction, in radians.
+    rule : bool
+        Take those four settings from the data, by ``tuning.udl_rule``.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     settings = {"sources": sources, "delta1": delta1, "delta2": delta2, "epsilon": epsilon}
     given = [name for name, value in settings.items() if not isinstance(value, _Default)]
     if not isinstance(rule, bool | np.bool_):

@@ -47,7 +47,7 @@ def significant(values: np.ndarray, count: ArrayLike) -> np.ndarray:
     edge = (root**2 + TRACY_WIDOM * root * (dof**-0.5 + n**-0.5) ** (1 / 3)) / (dof * n)
     tube = FALSE_ALARM * (n + dof - 1) * np.exp(betaln(n, dof))
     found = (share > edge) | (betaincc(n + dof - 1, (n - 1) * (dof - 1), share) < tube)
-    return ((found & testable) * np.arange(1, size)).max(axis=-1)
+    return np.where(found & testable, np.arange(1, size), 0).max(axis=-1)
 
 
 def count_sources(values: np.ndarray, count: ArrayLike) -> np.ndarray:
@@ -62,9 +62,10 @@ def count_sources(values: np.ndarray, count: ArrayLike) -> np.ndarray:
     size, found = values.shape[-1], significant(values, count)
     k = np.arange(1, size)
     gaps = values[..., :-1] / np.maximum(values[..., 1:], 1e-20 * values[..., :1])
-    gaps = gaps * (k <= significant(values, np.minimum(count, 10 * size))[..., None])
+    most = significant(values, np.minimum(count, 10 * size))
+    gaps = np.where(k <= most[..., None], gaps, 0)
     wide = gaps >= np.clip(gaps.max(axis=-1, keepdims=True), 1, CLEAR_GAP)
-    return np.where(found > size / 2, (wide * k).max(axis=-1), found)
+    return np.where(found > size / 2, np.where(wide, k, 0).max(axis=-1), found)
 
 
 def noise_power(values: np.ndarray, count: ArrayLike, sources: ArrayLike) -> np.ndarray:
@@ -76,5 +77,5 @@ def noise_power(values: np.ndarray, count: ArrayLike, sources: ArrayLike) -> np.
     1.02
     """
     k, size = np.asarray(sources), values.shape[-1]
-    mean = (values * (np.arange(size) >= k[..., None])).sum(axis=-1) / (size - k)
+    mean = np.where(np.arange(size) >= k[..., None], values, 0).sum(axis=-1) / (size - k)
     return np.maximum(mean * count / np.maximum(count - k, 1), 1e-10 * values[..., 0])

@@ -61,7 +61,8 @@ def _principal(top: np.ndarray, bottom: np.ndarray, name: str) -> np.ndarray:
 
 def _on_boundary(w: np.ndarray, a: np.ndarray, gain: np.ndarray) -> np.ndarray:
     """``w`` scaled to meet the constraint exactly, and turned so that wᴴa is positive."""
-    return w * (np.exp(1j * np.angle(np.vecdot(w, a))) / np.sqrt(quadratic(w, gain)))[..., None]
+    turn = np.exp(1j * np.angle(np.vecdot(w, a)))
+    return w * (turn / np.sqrt(quadratic(w, gain)))[..., None]
 
 
 def _minimise(r: np.ndarray, a: np.ndarray, gain: np.ndarray) -> np.ndarray:
@@ -71,7 +72,7 @@ def _minimise(r: np.ndarray, a: np.ndarray, gain: np.ndarray) -> np.ndarray:
 def _nominal(r: np.ndarray, a: np.ndarray, gain: np.ndarray, load: ArrayLike = 0) -> np.ndarray:
     """The minimiser for r + ``load`` I; for a singular matrix, the limit of vanishing loading."""
     values = decompose(r).values
-    least = (values[..., -1] == 0) * values[..., 0] * 10 * r.shape[-1] * EPS
+    least = np.where(values[..., -1] == 0, values[..., 0] * 10 * r.shape[-1] * EPS, 0)
     return _minimise(regularize(r, np.eye(r.shape[-1]), np.maximum(load, least)), a, gain)
 
 
@@ -80,6 +81,24 @@ def regularized_weights(
 ) -> np.ndarray:
     """Eqs (40) and (41): minimise wᴴ(r + r1)w subject to wᴴ(aaᴴ − r2)w ≥ 1.
 
+    Parameters
+    ----------
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    a : (..., N) array
+        The assumed steering vector.
+    r1 : float or (..., N, N) array
+        The doubt about R̂, in its unit: ε₁ or ε₁C₁.
+    r2 : float or (..., N, N) array
+        The doubt about aaᴴ: ε₂ or ε₂C₂.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+
+    Examples
+    --------
     >>> regularized_weights(np.eye(2), [1, 1], r1=0.1, r2=1).real.round(3)
     array([0.707, 0.707])
     """
@@ -107,6 +126,28 @@ def local_robustness(
     The set is that of Example 1 with ``mu``, of Example 2 with numbers ``r1`` = ε₁ and ``r2`` = ε₂,
     and of Examples 3 and 4 with matrices ``r1`` = ε₁C₁ and ``r2`` = ε₂C₂.
 
+    Parameters
+    ----------
+    w : (..., N) array
+        The weights.
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    a : (..., N) array
+        The assumed steering vector.
+    r1 : float or (..., N, N) array
+        The doubt about R̂, in its unit: ε₁ or ε₁C₁.
+    r2 : float or (..., N, N) array
+        The doubt about aaᴴ: ε₂ or ε₂C₂.
+    mu : float
+        The threshold μ of Example 1, from 0 to 1.
+
+    Returns
+    -------
+    (...) array
+        The measure k of eq. (17), in the unit of R̂. Smaller is more robust.
+
+    Examples
+    --------
     >>> float(local_robustness([1, 0], np.eye(2), [1, 1], r1=0.1).round(3))
     0.6
     """
@@ -119,6 +160,26 @@ def locally_robust(
 ) -> Robust:
     """Theorems 1 and 2: the minimax weights of eq. (23), with the least ``local_robustness``.
 
+    Parameters
+    ----------
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    a : (..., N) array
+        The assumed steering vector.
+    r1 : float or (..., N, N) array
+        The doubt about R̂, in its unit: ε₁ or ε₁C₁.
+    r2 : float or (..., N, N) array
+        The doubt about aaᴴ: ε₂ or ε₂C₂.
+    mu : float
+        The threshold μ of Example 1, from 0 to 1.
+
+    Returns
+    -------
+    Robust
+        The ``weights`` ``(..., N)`` and their measure ``k`` ``(...)``.
+
+    Examples
+    --------
     >>> float(locally_robust(np.eye(2), [1, 1], r1=0.1).k.round(3))
     0.05
     """
@@ -144,9 +205,24 @@ def global_robustness(
 ) -> np.ndarray:
     """Definition 2, eq. (18): k = penalty / (4 (τ − wᴴRw)), or ∞ if wᴴRw already reaches τ.
 
-    The ``penalty`` of Theorem 3's three distances is ``"quartic"`` ‖w‖⁴, ``"quadratic"`` ‖w‖², or
-    wᴴCw for a matrix C.
+    Parameters
+    ----------
+    w : (..., N) array
+        The weights.
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    tau : float or (...) array
+        The accepted cost τ, in the unit of R̂.
+    penalty : {"quartic", "quadratic"} or (N, N) array
+        That of the three distances of Theorem 3: ‖w‖⁴, ‖w‖², or wᴴCw for a positive definite C.
 
+    Returns
+    -------
+    (...) array
+        The measure k. Smaller is more robust.
+
+    Examples
+    --------
     >>> float(global_robustness([1, 0], np.eye(2), tau=1.5))
     0.5
     """
@@ -166,11 +242,33 @@ def globally_robust(
 ) -> Robust:
     """Theorem 3, eqs (33)–(35): the weights with the least ``global_robustness`` at ``tau``.
 
+    Parameters
+    ----------
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    a : (..., N) array
+        The assumed steering vector.
+    tau : float or (...) array
+        The accepted cost τ, in the unit of R̂.
+    penalty : {"quartic", "quadratic"} or (N, N) array
+        That of the three distances of Theorem 3: ‖w‖⁴, ‖w‖², or wᴴCw for a positive definite C.
+    r2 : float or (..., N, N) array
+        The doubt about aaᴴ: ε₂ or ε₂C₂.
+
+    Returns
+    -------
+    Robust
+        The ``weights`` ``(..., N)`` and their measure ``k`` ``(...)``, which is ∞ if τ is the least
+        cost.
+
+    Examples
+    --------
     >>> float(globally_robust(np.eye(2), [1, 1], tau=1).k.round(3))
     0.125
     """
     r, a, gain = _problem(r, a, r2)
-    tau, c, nominal = checks.number("tau", tau), _penalty(penalty, r), _nominal(r, a, gain)
+    tau, c = checks.number("tau", tau), _penalty(penalty, r)
+    nominal = _nominal(r, a, gain)
     cost = quadratic(nominal, r)
     rounding = 1e-12 * cost + 10 * EPS * np.linalg.trace(r).real * np.vecdot(nominal, nominal).real
     if (tau < cost - rounding).any():
@@ -202,6 +300,24 @@ def prior_strength(
 ) -> PriorStrength:
     """All of α, β = α/(L + α) and ε = α/L, from any one of them.
 
+    Parameters
+    ----------
+    snapshots : int
+        L.
+    alpha : float, optional
+        How many snapshots the prior is worth, eq. (43).
+    beta : float, optional
+        The prior's share of the blend, eq. (45).
+    epsilon : float, optional
+        Its weight as a regulariser, eq. (44).
+
+    Returns
+    -------
+    PriorStrength
+        ``alpha``, ``beta`` and ``epsilon``.
+
+    Examples
+    --------
     >>> prior_strength(30, beta=0.2)
     PriorStrength(alpha=7.5, beta=0.2, epsilon=0.25)
     """
@@ -223,6 +339,26 @@ def bayesian_weights(
 ) -> np.ndarray:
     """Eq. (45): minimise wᴴ((1 − β)r + β prior)w. For eqs (43) and (44), see ``prior_strength``.
 
+    Parameters
+    ----------
+    r : (..., N, N) array
+        The estimated covariance R̂.
+    a : (..., N) array
+        The assumed steering vector.
+    beta : float
+        The weight β of the prior, from 0 to 1.
+    prior : float or (..., N, N) array
+        The prior covariance R̄, in the unit of R̂.
+    r2 : float or (..., N, N) array
+        The doubt about aaᴴ: ε₂ or ε₂C₂.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+
+    Examples
+    --------
     >>> bayesian_weights(np.diag([1, 9]), [1, 1], beta=1).real.round(3)
     array([0.5, 0.5])
     """

@@ -1,4 +1,7 @@
-"""Beamformers that treat a direction as spread or as random: 1b and 1c."""
+"""Beamformers that treat a direction as spread or as random.
+
+The paper's review (section I-A) lists these as its methods 1b and 1c.
+"""
 
 import numpy as np
 
@@ -16,6 +19,22 @@ def taper(
 
     Tₘₙ = sinc(Δ dₘₙ), for sensors dₘₙ wavelengths apart, spreads each source evenly over a band Δ
     of sin θ. Δ is ``width`` in degrees at broadside, by default the sector's.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    width : float, optional
+        In degrees.
+    loading : float
+        A diagonal loading, in estimated noise powers.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     degrees = manifold.sector if width is None else checks.scalar("width", width, 0, 180)
     distances = manifold.array.distances()
@@ -28,9 +47,24 @@ def bayesian_doa(data: Data, manifold: Manifold, *, loading: float = 10) -> np.n
 
     With a flat prior, the angle θ has the posterior exp(L γ P(θ)), where P is Capon's spectrum,
     γ = (N/σ²) S/(1 + S) and S = Nσ₁²/σ². Here the signal's power σ₁² is P's peak, less the noise.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    loading : float
+        A diagonal loading, in estimated noise powers.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     a, noise = manifold.steering(inside(manifold)), noise_level(data)[..., None]
-    a = a * np.exp(1j * np.angle(np.vecdot(a, manifold.look_vector[..., None, :])))[..., None]
+    phases = np.angle(np.vecdot(a, manifold.look_vector[..., None, :]))
+    a = a * np.exp(1j * phases)[..., None]  # in phase with â, so that the beams add up
     r, size = noise_loaded(data, loading), manifold.array.sensors
     beams = a @ r.inverse().matrix().mT
     power = 1 / np.vecdot(a, beams).real

@@ -1,4 +1,7 @@
-"""Later ways to reconstruct the IPN covariance than the paper's rivals: stream 3a."""
+"""Later ways to reconstruct the IPN covariance than those of the paper's experiments.
+
+The paper's review (section I-A) lists this family as its methods 3a.
+"""
 
 import numpy as np
 
@@ -66,6 +69,26 @@ def urglq_covariance(
 
     The integral has three Gauss–Legendre nodes and, as in the source, is taken in degrees. The
     source's program has c = 1/σ⁴, which ties the result to the data's unit.
+
+    Parameters
+    ----------
+    r : Eigen
+        The covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors.
+    centres : (..., M) array
+        The interferers' directions, in degrees.
+    used : (..., M) array of bool
+        Which of them count.
+    half : float
+        Half the width of each one's sector, in degrees.
+    c : float
+        The factor on the blocked covariance.
+
+    Returns
+    -------
+    (..., N, N) array
+        The IPN covariance.
     """
     a, identity = manifold.look_vector, np.eye(manifold.array.sensors)
     noise = r.values[..., -1, None, None] * identity
@@ -87,9 +110,27 @@ def urglq(
 
     The interferers' sectors are centred on the highest peaks of Capon's spectrum outside the
     signal's. A given number of ``sources`` includes the signal; an estimate may have missed it.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    sources : int or "mdl"
+        The number of sources, or the rule that counts them.
+    half_width : float
+        Of each interferer's sector, in degrees.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     r, half = noise_loaded(data), checks.positive("half_width", half_width)
-    count = _source_count(data, sources) - (not isinstance(sources, str))
+    count = _source_count(data, sources)
+    if not isinstance(sources, str):
+        count = count - 1  # the signal
     centres, depth = _outer_dips(r.inverse().matrix(), manifold, count.max())
     used = np.isfinite(depth) & (np.arange(depth.shape[-1]) < count[..., None])
     q = decompose(urglq_covariance(r, manifold, centres, used, half))
@@ -101,6 +142,18 @@ def meps(data: Data, manifold: Manifold) -> np.ndarray:
 
     The spectrum outside the sector gives the IPN covariance, and that inside gives the signal's
     covariance C and so its vector, Câ. The source has a sector of 12° and steps of 0.9°.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     array, look, sector = manifold.array, manifold.look, manifold.sector
     r, step = noise_loaded(data), min(np.radians(0.9), search_step(array))
@@ -121,6 +174,20 @@ def ipn_music(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> 
 
     This is a common baseline and no one paper's method. The signal is the deepest dip in the
     sector, or the look direction if it does not stand out of the noise.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    sources : int or "mdl"
+        The number of sources, or the rule that counts them.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     values, k = data.eigen.values, _source_count(data, sources)
     identity, grid = np.eye(manifold.array.sensors), inside(manifold)
@@ -130,12 +197,13 @@ def ipn_music(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> 
     angles, depth = _outer_dips(null, manifold, k.max())
     if isinstance(sources, str):  # the signal was counted if its dip is among the k deepest
         stands_out = (depth < within.min(axis=-1, keepdims=True)).sum(axis=-1) < k
-        count = k - stands_out
+        count = np.where(stands_out, k - 1, k)
     else:
         stands_out, count = count_sources(values, data.count) >= k, k - 1
     used = np.isfinite(depth) & (np.arange(depth.shape[-1]) < count[..., None])
     own = np.where(stands_out[..., None], own.clip(grid[0], grid[-1]), manifold.look)
-    signal, interferers = manifold.steering(own), manifold.steering(angles) * used[..., None]
+    signal = manifold.steering(own)
+    interferers = np.where(used[..., None], manifold.steering(angles), 0)
     noise = noise_power(values, data.count, k)[..., None, None] * identity
     beams = np.linalg.pinv(np.concatenate([signal, interferers], axis=-2).mT, rtol=1e-10)
     powers = np.vecdot(beams, beams @ (data.covariance - noise)).real[..., 1:].clip(0)

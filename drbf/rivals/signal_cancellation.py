@@ -1,4 +1,7 @@
-"""The IPN covariance as the snapshots' covariance less the signal: stream 3b."""
+"""The IPN covariance as the snapshots' covariance less the signal.
+
+The paper's review (section I-A) lists this as its method 3b.
+"""
 
 import numpy as np
 
@@ -9,7 +12,22 @@ from drbf.rivals.sector import sector_projector
 
 
 def correlated_steering(data: Data, manifold: Manifold, w: np.ndarray) -> np.ndarray:
-    """The snapshots' correlation R̂w with a beam's output, projected on the sector's subspace."""
+    """The snapshots' correlation R̂w with a beam's output, projected on the sector's subspace.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    w : (..., N) array
+        The beam's weights.
+
+    Returns
+    -------
+    (..., N) array
+        An estimate of the steering vector, of length √N.
+    """
     b = sector_projector(manifold).times(apply(data.covariance, w))
     return b / np.sqrt(np.mean(abs(b) ** 2, axis=-1, keepdims=True))
 
@@ -20,6 +38,20 @@ def signal_cancellation(data: Data, manifold: Manifold, *, loading: float = 10) 
     This is a batch variant of LOCSME (Ruan and de Lamare 2014), which updates snapshot by snapshot
     and shrinks where we load. b comes from a loaded Capon beam, and σ₁² is Capon's power along b
     less that of the noise and the loading.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    loading : float
+        A diagonal loading, in estimated noise powers.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     r = noise_loaded(data, loading)
     b = correlated_steering(data, manifold, distortionless(r, manifold.look_vector))

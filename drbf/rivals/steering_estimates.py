@@ -1,4 +1,7 @@
-"""Beamformers that estimate the signal's steering vector from the data: stream 1e."""
+"""Beamformers that estimate the signal's steering vector from the data.
+
+The paper's review (section I-A) lists these as its methods 1e.
+"""
 
 import numpy as np
 
@@ -11,7 +14,22 @@ from drbf.paper.worst_case import bisect
 
 
 def eigenspace(data: Data, manifold: Manifold, *, sources: int | str = "mdl") -> np.ndarray:
-    """Capon within the span of the leading eigenvectors, at least one (Chang and Yeh 1992)."""
+    """w ∝ R̂⁻¹UUᴴâ, where U holds the leading eigenvectors, at least one (Chang and Yeh 1992).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    sources : int or "mdl"
+        The number of sources, or the rule that counts them.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     values, vectors = data.eigen
     kept = leading(data.eigen, source_count(data, sources)) | leading(data.eigen, 1)
     values = np.where(kept & (values > 0), values, np.inf)
@@ -23,6 +41,20 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
 
     With M = ``ipn``, b minimises bᴴR̂⁻¹b subject to aᴴ(b − a) = 0 and bᴴMb ≤ aᴴMa. So
     b ∝ (R̂⁻¹ + λM)⁻¹a, with the least λ ≥ 0 that meets the inequality.
+
+    Parameters
+    ----------
+    r : Eigen
+        The covariance R̂.
+    ipn : (..., N, N) array
+        The reconstructed IPN covariance M.
+    a : (..., N) array
+        The assumed steering vector.
+
+    Returns
+    -------
+    (..., N) array
+        b.
     """
     root = r.root()  # R̂ = root rootᴴ
     mu, rotation = decompose(root.conj().mT @ (ipn + ipn.conj().mT) @ root / 2)
@@ -38,6 +70,21 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
 
 
 def ipn_corrected(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
-    """Gu and Leshem (2012) in full: ``ipn`` with their corrected steering vector."""
+    """Gu and Leshem (2012) in full: ``ipn`` with their corrected steering vector.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    step : float
+        Between the angles of the reconstruction, in radians.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
+    """
     r = capon_reconstruction(data, manifold, step)
     return distortionless(r, corrected_steering(data.eigen, r, manifold.look_vector))

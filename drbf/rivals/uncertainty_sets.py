@@ -1,4 +1,7 @@
-"""Beamformers that guard against a set of errors: 1e, 1g, and the paper's own Theorem 3."""
+"""Beamformers that guard against a set of errors.
+
+These are methods 1e and 1g of the paper's review (section I-A), and its own Theorem 3.
+"""
 
 import numpy as np
 
@@ -18,6 +21,20 @@ def robust_capon(data: Data, manifold: Manifold, *, radius: float | None = None)
     That vector minimises bᴴR̂⁻¹b within ‖b − â‖ ≤ ``radius`` ‖â‖, and is R̂(R̂ + γI)⁻¹â. It is then
     scaled to the length of â. The default radius covers a pointing error of a quarter of the
     sector, and is kept between 1/3 and 0.8.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    radius : float, optional
+        A share of ‖â‖, under 1.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     a, r = manifold.look_vector, noise_loaded(data)
     length = np.linalg.norm(a, axis=-1)
@@ -43,6 +60,24 @@ def probabilistic(
     For a Gaussian mismatch of covariance C, wᴴâ − 1 ≥ √(−ln(1 − p)) ‖C^½ w‖ suffices. C is a white
     ``error`` on each sensor, plus what ``pointing`` degrees cause: by default, a quarter of the
     sector. Whitening by C turns the problem into eq. (8).
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    probability : float
+        p, under 1.
+    error : float
+        The standard deviation of each entry's white error.
+    pointing : float, optional
+        In degrees.
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     p = checks.scalar("probability", probability, 0, 1 - 1e-12)
     degrees = manifold.sector / 4 if pointing is None else checks.scalar("pointing", pointing, 0)
@@ -62,6 +97,22 @@ def global_optimum(
     """Theorem 3 of the paper, with τ as in its Example 5: Capon's cost, plus an excess t.
 
     The paper leaves t open. Here it is ``allowance`` times the noise power of one sensor.
+
+    Parameters
+    ----------
+    data : Data
+        The snapshots ``(..., N, L)`` and their covariance R̂.
+    manifold : Manifold
+        The assumed steering vectors â(θ), the look direction and the sector.
+    allowance : float
+        The excess t, in estimated noise powers.
+    penalty : {"quadratic", "quartic"}
+        Eq. (34) or eq. (33).
+
+    Returns
+    -------
+    (..., N) array
+        The weights.
     """
     a, values = manifold.look_vector, data.eigen.values
     floored = np.maximum(values, 1e-12 * values[..., :1])  # a singular R̂ has a cost of about 0

@@ -11,8 +11,9 @@ from drbf import checks
 from drbf.methods.geometry import Array, check_array, ula
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import apply, distortionless, quadratic, sinr_db
+from drbf.simulation import faults
 from drbf.simulation.fast_arithmetic import BatchManifold
-from drbf.simulation.random_numbers import Stream, entropy, generator, waveforms
+from drbf.simulation.random_numbers import Stream, entropy, waveforms
 from drbf.simulation.random_numbers import complex_normal as complex_normal
 from drbf.simulation.steering_errors import ERROR_MODELS, MODELS, SteeringErrors
 
@@ -31,7 +32,6 @@ _MISMATCHES: dict[str, dict] = {
     "moving interferer": {"drift": 0.1},
     "impulsive noise": {"impulses": 0.05},
 }
-IMPULSE = 100  # the noise power in an impulse, over that between impulses
 
 
 class _Fields(NamedTuple):
@@ -66,35 +66,61 @@ class Trials(_Fields):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scene:
-    """Sources at ``angles`` (degrees) with ``powers``; the first is the signal. Default: Fig. 4.
+    """Sources, an array and its faults, from which eq. (1) makes snapshots; by default Fig. 4.
 
-    The SNR sets the noise power. With ``inr_db``, each interferer is that far above the noise,
-    whatever ``powers`` says. Methods look at ``look``, by default the signal's angle, and keep a
-    ``sector`` of that many degrees around it for the signal.
+    The SNR sets the noise power. All faults of the true array are off by default.
 
-    The *assumed* manifold is that of ``array`` plus an error Δ of standard deviation ``error_std``.
-    Its ``model`` is ``authors`` (real, 0.01, drawn afresh at every use), ``per-trial`` (the same,
-    drawn once a trial), ``text`` (complex, 0.1, drawn once a trial) or ``none``.
+    Parameters
+    ----------
+    array : Array
+        The sensors, as assumed.
+    angles, powers : sequence of float
+        Of the sources, in degrees from broadside and as powers at one sensor. The first is the
+        signal.
+    inr_db : float, optional
+        Holds each interferer so far above the noise, whatever ``powers`` says.
+    look, sector : float
+        The centre and the width in degrees of the sector that the methods are given. ``look`` is by
+        default the signal's angle.
+    model : {"authors", "per-trial", "text", "none"}
+        The error of the *assumed* vectors: real with the deviation 0.01 and redrawn for each angle
+        and use; the same, but fixed through a trial; complex with the deviation 0.1 and fixed; or
+        none. ``simulation/steering_errors.py`` has the details.
+    error_std : float, optional
+        Another standard deviation for that error.
+    pointing : float
+        The most by which each true direction is off, in degrees. Like the faults below, it is drawn
+        anew for each trial.
+    gain_std, phase_std : float
+        The deviations of each sensor's true gain, and of its phase in degrees.
+    position : float
+        The most by which a sensor is off along the line, in wavelengths.
+    paths, spread : int, float
+        So many more coherent paths of the signal, within so many degrees of it.
+    vectors : (sources, N) array, optional
+        Measured steering vectors, in place of plane waves.
+    coherence : float
+        The correlation of the last interferer with the signal. It stays interference.
+    fading_paths, fading_std : int, float
+        So many more paths share the signal's power and fade independently. Their directions are
+        normal around the signal's, with this deviation in degrees.
+    diffuse : float
+        The share of the noise that arrives from all directions in space.
+    noise_spread_db : float
+        The most by which each sensor's noise power is off.
+    coupling : sequence of float
+        The amplitudes with which a sensor hears the next one, the one after, and so on. Each has
+        one random phase along the whole array.
+    wavefront_std : float
+        Each source's phase walks along the sensors, in steps of so many degrees.
+    drift : float
+        The degrees that the last interferer moves in each snapshot. The score counts it along its
+        whole track.
+    impulses : float
+        The share of snapshots whose noise is 20 dB stronger. The mean power is kept.
 
-    The *true* array can err too, with a new draw each trial: directions by up to ``pointing``
-    degrees, gains by ``gain_std``, phases by ``phase_std`` degrees, places along the line by up to
-    ``position`` wavelengths, and ``paths`` more coherent paths of the signal within ``spread``
-    degrees of it. Measured ``vectors`` ``(sources, sensors)`` replace its plane waves.
-
-    The hard cases, each off by default:
-
-    - ``coherence``: the correlation of the last interferer with the signal. It stays interference.
-    - ``fading_paths``: so many more paths share the signal's power and fade independently. Their
-      directions are normal around the signal's, with a deviation of ``fading_std`` degrees.
-    - ``diffuse``: the share of the noise that arrives from all directions in space.
-    - ``noise_spread_db``: each sensor's noise power is off by up to so much.
-    - ``coupling``: the amplitudes with which a sensor hears the next one, the one after, and so
-      on. Each has one random phase along the whole array.
-    - ``wavefront_std``: each source's phase walks along the sensors, in steps of so many degrees.
-    - ``drift``: the degrees that the last interferer moves in each snapshot. The score counts it
-      along its whole track.
-    - ``impulses``: the share of snapshots whose noise is 20 dB stronger. The mean power is kept.
-
+    Examples
+    --------
     >>> Scene(model="text").simulate(snr_db=10, snapshots=30, seed=0).shape
     (10, 30)
     """
@@ -179,7 +205,20 @@ class Scene:
     def simulate(
         self, snr_db: float, snapshots: int, seed: int | np.random.Generator = 0
     ) -> np.ndarray:
-        """Snapshots ``(sensors, snapshots)``: those of the first trial of a sweep with ``seed``."""
+        """The snapshots of the first trial of a sweep.
+
+        Parameters
+        ----------
+        snr_db : float
+            The input SNR.
+        snapshots : int
+            L.
+        seed : int or numpy.random.Generator
+
+        Returns
+        -------
+        (N, L) array
+        """
         point = [checks.scalar("snr_db", snr_db)], [checks.integer("snapshots", snapshots, 1)]
         return self.draw(*point, [0], seed).data.x[0, 0]
 
@@ -194,26 +233,40 @@ class Scene:
 
         A trial's random numbers depend on the seed and its number alone. Its points share them: the
         SNR scales the same noise, and fewer snapshots are the start of more.
+
+        Parameters
+        ----------
+        snr_db, snapshots : (points,) array
+            The SNR and the L of each point.
+        trials : sequence of int
+            The trials' numbers.
+        seed : int or numpy.random.Generator
+
+        Returns
+        -------
+        Trials
+            ``data``, ``manifold``, the true ``signal`` vector and ``ipn`` covariance, for a batch
+            ``(trials, points)``.
         """
         seed, sources, sensors = entropy(seed), len(self.angles), self.array.sensors
-        count = np.array([checks.integer("snapshots", n, 1) for n in np.unique(snapshots)])
+        counts = [checks.integer("snapshots", n, 1) for n in np.unique(snapshots)]
+        longest = counts[-1]
         noise = self.noise_power(snr_db)
         power = np.tile(np.asarray(self.powers, float), (len(noise), 1))
         if self.inr_db is not None:
             power[:, 1:] = noise[:, None] * 10 ** (self.inr_db / 10)
-        a, track = self._true_vectors(seed, trials, count[-1])
-        draws = waveforms(seed, trials, Stream.SAMPLES, count[-1], sources + sensors)
+        a, track = faults.true_vectors(self, seed, trials, longest)
+        draws = waveforms(seed, trials, Stream.SAMPLES, longest, sources + sensors)
         s, v = draws[..., :sources, :], draws[..., sources:, :]
         if self.coherence:
             s[..., -1, :] *= np.sqrt(1 - self.coherence**2)
             s[..., -1, :] += self.coherence * s[..., 0, :]
         if self.fading_paths:  # they follow the sources, in ``a`` too
-            s = np.concatenate(
-                [s, waveforms(seed, trials, Stream.FADING, count[-1], self.fading_paths)], 2
-            )
+            fading = waveforms(seed, trials, Stream.FADING, longest, self.fading_paths)
+            s = np.concatenate([s, fading], axis=2)
             power[:, 0] /= 1 + self.fading_paths
             power = np.c_[power, power[:, [0] * int(self.fading_paths)]]
-        v, colour = self._noise(seed, trials, v)
+        v, colour = faults.noise(self, seed, trials, v)
         waves = a * np.sqrt(power)[:, None, :]
         if self.drift:
             waves[..., sources - 1] = 0
@@ -221,81 +274,17 @@ class Scene:
         x += np.sqrt(noise)[:, None, None] * v
         others = waves[..., 1:sources]
         ipn = others @ others.conj().mT + noise[:, None, None] * colour
-        taken = np.arange(count[-1]) < np.asarray(snapshots)[:, None, None]
+        taken = np.arange(longest) < np.asarray(snapshots)[:, None, None]
         if self.drift:
             moving = track * np.sqrt(power[:, sources - 1, None, None]) * taken
             x += moving * s[..., sources - 1, None, :]
             ipn += moving @ moving.conj().mT / taken.sum(axis=-1, keepdims=True)
-        if len(count) > 1:
+        if len(counts) > 1:
             x *= taken
         drawn = Trials(Data(x, snapshots), self._manifold(seed, trials), a[..., 0], ipn)
         if self.fading_paths:
             drawn.paths = np.delete(a, range(1, sources), -1) / np.sqrt(1 + self.fading_paths)
         return drawn
-
-    def _noise(self, seed: int, trials: Sequence[int], v: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The noise made from white noise ``v``, and its covariance."""
-        colour = np.eye(self.array.sensors)
-        if self.impulses:
-            hit = np.stack(
-                [generator(seed, t, Stream.IMPULSES).random(v.shape[-1]) for t in trials]
-            )
-            level = np.where(hit < self.impulses, IMPULSE, 1) / (1 + self.impulses * (IMPULSE - 1))
-            v = v * np.sqrt(level)[:, None, None]
-        if self.diffuse:
-            colour = (1 - self.diffuse) * colour + self.diffuse * np.sinc(
-                2 * self.array.distances()
-            )
-            v = np.linalg.cholesky(colour) @ v
-        if self.noise_spread_db:
-            unit = np.stack(
-                [generator(seed, t, Stream.NOISE).uniform(-1, 1, len(colour)) for t in trials]
-            )
-            size = 10 ** (self.noise_spread_db * unit[:, None, :, None] / 20)
-            v, colour = size * v, size * colour * size.mT
-        return v, colour
-
-    def _true_vectors(self, seed: int, trials: Sequence[int], count: int) -> list[np.ndarray]:
-        """Columns ``(trials, 1, sensors, ·)``: sources then fading paths, and the track.
-
-        If the true array is exact, one trial stands for all.
-        """
-        errs = self.pointing or self.gain_std or self.phase_std or self.position or self.paths
-        errs = errs or self.fading_paths or self.wavefront_std or len(self.coupling)
-        pairs = [
-            (generator(seed, t, Stream.ARRAY), generator(seed, t, Stream.MEDIUM))
-            for t in trials[: None if errs else 1]
-        ]
-        a = np.stack([self._perturbed(*pair, count) for pair in pairs])[:, None].mT
-        return np.split(a, [len(self.angles) + int(self.fading_paths)], axis=-1)
-
-    def _perturbed(
-        self, rng: np.random.Generator, medium: np.random.Generator, count: int
-    ) -> np.ndarray:
-        sources, sensors, paths = len(self.angles), self.array.sensors, int(self.paths)
-        angles = self.angles + self.pointing * rng.uniform(-1, 1, sources)
-        gain = rng.normal(1, self.gain_std, sensors)
-        phase = np.radians(rng.normal(0, self.phase_std, sensors))
-        shift, array = self.position * rng.uniform(-1, 1, sensors), self.array
-        if self.position:
-            positions = array.positions.copy()
-            positions.reshape(sensors, -1)[:, 0] += shift
-            array = array.moved(positions)
-        fading = angles[0] + self.fading_std * medium.standard_normal(int(self.fading_paths))
-        track = angles[-1] + self.drift * np.arange(count if self.drift else 0)
-        a = array.steering(np.r_[angles, fading, track]) if self.vectors is None else self.vectors
-        if paths:
-            echoes = array.steering(angles[0] + self.spread * rng.uniform(-1, 1, paths))
-            a[0] += np.exp(2j * np.pi * rng.random(paths)) @ echoes
-        if self.wavefront_std:
-            walk = medium.normal(0, np.radians(self.wavefront_std), (sources, sensors)).cumsum(1)
-            owner = np.r_[:sources, [0] * len(fading), [-1] * len(track)].astype(int)
-            a = a * np.exp(1j * walk[owner])
-        if len(self.coupling):
-            heard = self.coupling * np.exp(2j * np.pi * medium.random(len(self.coupling)))
-            apart = abs(np.arange(sensors)[:, None] - np.arange(sensors))
-            a = a @ np.r_[1, heard, np.zeros(sensors)][apart]
-        return np.asarray(a) * gain * np.exp(1j * phase)
 
     def _manifold(self, seed: int, trials: Sequence[int]) -> Manifold:
         """What the methods assume in these trials."""

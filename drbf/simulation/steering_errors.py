@@ -5,6 +5,7 @@ The data always come from the exact array. Only what the methods assume is in er
 
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,18 @@ class Use(IntEnum):
     SPECTRUM_RIGHT = 5  # b₄
 
 
+def _draw(seed: int, trial: int, use: int, shape: tuple[int, int], is_complex: bool) -> np.ndarray:
+    """Errors of unit variance. Fewer rows are the start of more."""
+    rng = generator(seed, trial, Stream.STEERING_ERRORS + use)
+    return complex_normal(rng, *shape) if is_complex else rng.standard_normal(shape)
+
+
+#: An ablation sweeps the same trials again and again, and drawing their errors would be a third of
+#: its time. So those of about 500 trials are kept, if they are ``SMALL``: 64 MiB at the most.
+SMALL = 3200
+_remembered_draw = lru_cache(maxsize=2560)(_draw)
+
+
 class SteeringErrors:
     """The errors of some trials, drawn when first asked for and then kept.
 
@@ -74,12 +87,8 @@ class SteeringErrors:
         if self.model.lasts:
             use, count = Use.LOOK, 1
         if (use, count) not in self._drawn:
-            draws = [self._draw(trial, use, count) for trial in self.trials]
+            shape = count, self.sensors
+            draw = _remembered_draw if count * self.sensors <= SMALL else _draw
+            draws = [draw(self.seed, t, use, shape, self.model.is_complex) for t in self.trials]
             self._drawn[use, count] = self.model.std * np.stack(draws)[:, None]
         return self._drawn[use, count]
-
-    def _draw(self, trial: int, use: int, count: int) -> np.ndarray:
-        rng = generator(self.seed, trial, Stream.STEERING_ERRORS + use)
-        if self.model.is_complex:
-            return complex_normal(rng, count, self.sensors)
-        return rng.standard_normal((count, self.sensors))

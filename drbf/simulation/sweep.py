@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.methods import BEAMFORMERS, Table, resolve
+from drbf.methods import BEAMFORMERS, resolve
 from drbf.methods.beamformers import STEP
 from drbf.methods.inputs import Manifold
 from drbf.simulation import parallel
@@ -27,9 +27,19 @@ Method = str | tuple[str, Mapping[str, Any]] | Callable[[np.ndarray, Manifold], 
 
 @dataclass(frozen=True)
 class TimesNoise:
-    """An option's value in a sweep: ``factor`` times the true noise power at each point."""
+    """An option's value in a sweep, as a multiple of the true noise power at each point.
+
+    Parameters
+    ----------
+    factor : float
+        The multiple.
+    """
 
     factor: float
+
+
+def _options_of(name: str) -> Iterable[str]:
+    return [] if name == "optimal" else resolve(BEAMFORMERS, name, {}).keywords
 
 
 def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
@@ -44,7 +54,9 @@ def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
             name, entry = getattr(method, "__name__", repr(method)), method
         else:
             name, options = (method, {}) if isinstance(method, str) else method
-            resolve(Table(optimal=lambda *_: None, **BEAMFORMERS.data), name, options)
+            checks.choice("method", name, ["optimal", *BEAMFORMERS])
+            for option in options:
+                checks.choice(f"{name} option", option, _options_of(name))
             entry = name, dict(options)
         label = name if label is None else label
         if label in parsed:
@@ -82,22 +94,29 @@ def _weights(method: Any, trials: Trials, noise: np.ndarray) -> np.ndarray:
 def _block_shape(scene: Scene, points: np.ndarray, methods: dict[str, Any]) -> tuple[int, int]:
     """How many trials and points to compute at once, from a rough count of complex numbers."""
     steps = [m[1].get("step", STEP) for m in methods.values() if not callable(m)]
-    grid = np.radians(2 * scene.array.span) / min(
-        map(partial(checks.positive, "step"), steps or [1])
-    )
-    n = scene.array.sensors
-    point = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * grid)
-    width = int(np.clip(TRIAL_BYTES // (point + 16 * n * grid), 1, len(points)))
-    trial = width * point + 16 * n * grid * (4 + 2 * min(n, 4 * width))
-    return int(np.clip(BLOCK_BYTES // trial, 1, 64)), width
+    step = min((checks.positive("step", step) for step in steps), default=1)
+    n, angles = scene.array.sensors, np.radians(2 * scene.array.span) / step
+    point_bytes = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * angles)
+    grid_bytes = 16 * n * angles
+    width = int(np.clip(TRIAL_BYTES // (point_bytes + grid_bytes), 1, len(points)))
+    trial_bytes = width * point_bytes + grid_bytes * (4 + 2 * min(n, 4 * width))
+    return int(np.clip(BLOCK_BYTES // trial_bytes, 1, 64)), width
+
+
+def _keep_freed_memory() -> None:
+    """Spare the page faults of taking each block's memory anew from the system.
+
+    glibc returns a large array's memory at once, until it has seen a larger one freed (see
+    M_MMAP_THRESHOLD in ``man mallopt``). So this makes one as large as a block, and drops it.
+    """
+    np.empty(BLOCK_BYTES - 2**13, np.uint8)
 
 
 def _simulate(
     scene: Scene, points: np.ndarray, methods: dict[str, Any], seed: int, numbers: range
 ) -> np.ndarray:
     """The SINR ``(trials, points, methods)`` of the numbered trials."""
-    # Once glibc has freed a block this large, it keeps such memory and spares the page faults.
-    np.empty(BLOCK_BYTES - 2**13, np.uint8)
+    _keep_freed_memory()
     sinr = np.empty((len(numbers), len(points), len(methods)))
     height, width = _block_shape(scene, points, methods)
     for t in range(0, len(numbers), height):
@@ -128,10 +147,37 @@ def trial_sinr(
     executor: Executor | None = None,
     chunk: int | None = None,
 ) -> pd.DataFrame:
-    """Every trial of ``sweep``: SINR in dB, a column per method, by ``snr_db, snapshots, trial``.
+    """Every trial of ``sweep``.
 
     The methods see the same trials, so the difference of two columns is a paired comparison.
 
+    Parameters
+    ----------
+    scene : Scene
+        The sources, the array and its faults.
+    snr_db : float or sequence of float
+        The input SNRs, in dB.
+    snapshots : int or sequence of int
+        The numbers L of snapshots. Every pair of an SNR and an L is a point.
+    trials : int
+        For each point.
+    seed : int or numpy.random.Generator
+        Trial t depends on this and on t alone.
+    methods : list, or dict from labels
+        Each is a name (``"optimal"`` or any of ``drbf.beamform``), a pair ``(name, options)``, or
+        your own ``function(x, manifold)`` that gives the weights for one trial's snapshots.
+    executor : concurrent.futures.Executor, optional
+        Where the tasks run; by default on threads. It does not change the result.
+    chunk : int, optional
+        The trials in a task. It does not change the result.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The SINR in dB, with a column for each method and the index ``snr_db, snapshots, trial``.
+
+    Examples
+    --------
     >>> sinr = trial_sinr(Scene(), snr_db=25, trials=20)
     >>> bool((sinr["optimal"] > sinr["ipn-udl"]).all())
     True
@@ -174,13 +220,36 @@ def sweep(
     executor: Executor | None = None,
     chunk: int | None = None,
 ) -> pd.DataFrame:
-    """The mean SINR in dB at every pair of ``snr_db`` and ``snapshots``, and its standard error.
+    """The mean SINR of eq. (3) over Monte Carlo trials, and its standard error; by default Fig. 4a.
 
-    ``methods`` is a list, or a dict from labels. A method is a name (``optimal`` or any of
-    ``beamform``), a pair ``(name, options)``, or your own ``function(x, manifold)`` that returns
-    the weights for one trial's snapshots. Tasks of ``chunk`` trials go to ``executor``, by default
-    to threads on the local cores. Neither choice changes the table.
+    Parameters
+    ----------
+    scene : Scene
+        The sources, the array and its faults.
+    snr_db : float or sequence of float
+        The input SNRs, in dB.
+    snapshots : int or sequence of int
+        The numbers L of snapshots. Every pair of an SNR and an L is a point.
+    trials : int
+        For each point.
+    seed : int or numpy.random.Generator
+        Trial t depends on this and on t alone.
+    methods : list, or dict from labels
+        Each is a name (``"optimal"`` or any of ``drbf.beamform``), a pair ``(name, options)``, or
+        your own ``function(x, manifold)`` that gives the weights for one trial's snapshots.
+    executor : concurrent.futures.Executor, optional
+        Where the tasks run; by default on threads. It does not change the result.
+    chunk : int, optional
+        The trials in a task. It does not change the result.
 
+    Returns
+    -------
+    pandas.DataFrame
+        With the columns ``snr_db, snapshots, method, sinr_db, stderr_db``. The mean is that of the
+        dB values, as in the authors' program.
+
+    Examples
+    --------
     >>> table = sweep(Scene(), snr_db=[0, 25], trials=20, methods=["optimal", "ipn-udl"])
     >>> table[table.method == "optimal"].round(2)
        snr_db  snapshots   method  sinr_db  stderr_db

@@ -1,17 +1,23 @@
-"""What users wrote or stored with release 0.1.0 (commit 2cc5e75) still works.
+"""What users wrote or stored with releases 0.1.0 (2cc5e75) and 0.2.0 (23d6599) still works.
 
-The files beside this one are from that release: its `params.yaml` and `dvc.yaml`, the names that
-its notebooks use, the examples in its docs, and the columns of its tables.
+The files beside this one are from those releases: their `params.yaml`, the first one's `dvc.yaml`
+and examples, their modules, the names that they offered with signatures, and their tables' columns.
 """
 
+import re
 import shutil
-from importlib import import_module
+import subprocess
+import sys
+from functools import partial
+from inspect import ismodule, signature
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
 from helpers import ROOT
 
+import drbf
 from drbf.cli import main, reproduce
 from drbf.notebook import runner, settings
 
@@ -22,10 +28,67 @@ def lines(name):
     return (HERE / name).read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("name", lines("names.txt"))
-def test_a_name_that_a_released_notebook_uses(name):
-    module, _, attribute = name.rpartition(".")
-    assert getattr(import_module(module), attribute) is not None
+NAMES = sorted({*lines("names-0.1.0.txt"), *lines("names-0.2.0.txt")})
+
+
+def breaks(old, new):
+    """Why a call that fits the signature ``old`` might not mean the same to ``new``."""
+    old, new, reasons = old.parameters, new.parameters, []
+    for place, (name, was) in enumerate(old.items()):
+        now = new.get(name)
+        if now is None:
+            reasons.append(f"{name} is gone")
+        elif was.kind == was.POSITIONAL_OR_KEYWORD and (
+            now.kind != was.kind or list(new).index(name) != place
+        ):
+            reasons.append(f"{name} has moved")
+        elif was.default is not was.empty and was.default is not ... and now.default != was.default:
+            reasons.append(f"{name} has another default")
+    for name, now in new.items():
+        optional = now.default is not now.empty or now.kind in (now.VAR_KEYWORD, now.VAR_POSITIONAL)
+        if not optional and (name not in old or old[name].default is not now.empty):
+            reasons.append(f"{name} is now required")
+    return reasons
+
+
+def written(parameters):
+    return signature(eval(f"lambda {parameters}: None"))
+
+
+def test_every_released_name_keeps_its_signature():
+    found = {}
+    for line in NAMES:
+        name, bracket, parameters = line.partition("(")
+        today = resolve_name(name)
+        if bracket and (reasons := breaks(written(parameters[:-1]), signature(today))):
+            found[name] = reasons
+    assert found == {}
+
+
+@pytest.mark.parametrize("new", ["a", "b, a=1", "a, *, b=1", "a, b=2", "a, b", "a, b=1, *, c"])
+def test_a_changed_signature_is_seen(new):
+    assert breaks(written("a, b=1"), written(new))
+    assert not breaks(written("a, b=1"), written("a, b=1, c=2"))
+
+
+def test_every_released_module_imports_in_a_new_python():
+    modules = {re.sub(r"\(.*", "", line) for line in NAMES}
+    modules = sorted(name for name in modules if ismodule(resolve_name(name)))
+    code = "\n".join(f"import {name}" for name in modules)
+    code += "\nassert drbf.auto.steps is drbf.extras.auto.steps"
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
+
+
+def test_the_released_spectra_still_carry_the_authors_four_errors():
+    from drbf.paper.beamformers import reconstruction
+    from drbf.paper.spectra import capon
+
+    from drbf.paper.signal_model import distortionless
+
+    batch = drbf.Scene().draw([25], [30], range(4))
+    rebuilt = reconstruction(partial(capon, batch.data.eigen), batch.manifold, 0.01)
+    sinr = batch.sinr_db(distortionless(rebuilt, batch.manifold.look_vector))[:, 0]
+    assert sinr == pytest.approx(drbf.trial_sinr(drbf.Scene(), 25, trials=4).ipn.to_numpy())
 
 
 def test_the_released_examples():
@@ -39,11 +102,11 @@ def test_a_table_keeps_its_columns(line):
     assert set(columns.split(",")) <= set(pd.read_csv(ROOT / "figures" / name))
 
 
-@pytest.fixture
-def project(tmp_path, monkeypatch):
+@pytest.fixture(params=["params.yaml", "params-0.2.0.yaml"])
+def project(tmp_path, monkeypatch, request):
     """Today's project with a user's released `params.yaml`, in which δ₁ is changed."""
     reproduce.lay_out(tmp_path)
-    old = (HERE / "params.yaml").read_text("utf-8").replace("  delta1: 10 ", "  delta1: 77 ")
+    old = (HERE / request.param).read_text("utf-8").replace("  delta1: 10 ", "  delta1: 77 ")
     (tmp_path / "params.yaml").write_text(old, "utf-8")
     monkeypatch.chdir(tmp_path)
     return tmp_path
@@ -58,6 +121,7 @@ def values(project):
 
 
 @pytest.mark.parametrize("stages", [ROOT / "dvc.yaml", HERE / "stages.yaml"], ids=["new", "old"])
+@pytest.mark.parametrize("project", ["params.yaml"], indirect=True)
 def test_the_released_params_reach_todays_notebooks(project, stages):
     shutil.copyfile(stages, project / "dvc.yaml")
     assert values(project)["14_fig4.ipynb"]["delta1"] == 77

@@ -358,5 +358,8 @@ def ipn_udl(
         return algorithm_1(data.covariance, manifold.look_vector, grid, step, **settings)
     # The same steps in the sweep's arithmetic, which also carries the authors' four errors.
     last_loading = settings.pop("epsilon")
-    inverse = unbalanced_loading(data.eigen, **settings).inverse().matrix()
-    return _loaded_weights(manifold.reconstruction(inverse, step), manifold, last_loading)
+    key = manifold, checks.scalar("step", step), [np.asarray(v).tolist() for v in settings.values()]
+    if data.latest_udl is None or data.latest_udl[0] != key:
+        inverse = unbalanced_loading(data.eigen, **settings).inverse().matrix()
+        data.latest_udl = key, manifold.reconstruction(inverse, step)
+    return _loaded_weights(data.latest_udl[1], manifold, last_loading)

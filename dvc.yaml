@@ -215,6 +215,9 @@ stages:
       - figures/ablation_k_prime.png: *kept
       - figures/ablation_k_prime.pdf: *kept
       - figures/ablation_k_prime.csv: *kept
+      - figures/ablation_k_prime_delta1.png: *kept
+      - figures/ablation_k_prime_delta1.pdf: *kept
+      - figures/ablation_k_prime_delta1.csv: *kept
 
   ablation_delta1:
     cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
@@ -293,6 +296,10 @@ stages:
       - figures/ablation_separation.csv: *kept
       - figures/ablation_separation_offsets.csv: *kept
       - figures/ablation_separation_strongest.csv: *kept
+      - figures/ablation_sector.png: *kept
+      - figures/ablation_sector.pdf: *kept
+      - figures/ablation_sector.csv: *kept
+      - figures/ablation_sector_pointing.csv: *kept
     metrics:
       - figures/ablation_separation.json: *kept
 
@@ -315,7 +322,8 @@ stages:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
        drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
-       figures/ablation_separation_strongest.csv, figures/dominated.csv]
+       figures/ablation_separation.csv, figures/ablation_separation_strongest.csv,
+       figures/ablation_sector.csv, figures/dominated.csv]
     params: [verdict]
     outs:
       - figures/claims.png: *kept

@@ -113,6 +113,9 @@ ablation_k_prime:
   snr_range: [-20, 30, 5]  # dB
   snr_db: 25  # where snapshots are swept
   swept_snapshots: [11, 15, 20, 50, 100]
+  delta1s: [1, 10, 100, 1000]  # crossed with K′, under the first model
+  separations: [6, 8]  # degrees from the signal to the close interferer, for that cross
+  crossed_snr: 10  # dB
 
 ablation_delta1:
   delta1s: [0, 0.001, 0.01, 0.1, 1, 10, 100, 1000, 10000]
@@ -149,6 +152,9 @@ ablation_separation:
   large_delta1: 1000  # and the δ₁
   snr_db: 10  # and the SNR
   shifts: 8  # positions of the grid, across one step
+  sector_separations: [4, 6, 8]  # degrees, where the sector is varied
+  clearances: [1, 2, 3]  # degrees from the sector's edge to the close interferer
+  pointing_errors: [0, 1, 2, 3, 4]  # degrees from the look direction to the signal
 
 rule:
   trials: 16  # for each scene and SNR

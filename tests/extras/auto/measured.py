@@ -14,16 +14,13 @@ from scipy.io import loadmat
 import drbf
 
 SOURCES = (4, 7, 6)
-#: Frequencies in Hz, and sub-arrays as ranges of microphones.
+#: Frequencies in Hz, and sub-arrays as their first microphone and the one after their last.
 SPLITS = {
     "development": (
-        [2000, 2500, 3000, 3500, 4000, 4500, 5000],
-        [
-            range(*ends)
-            for ends in [(11, 21), (4, 12), (16, 28), (8, 18), (14, 22), (18, 24), (6, 22)]
-        ],
+        [1000, 2000, 3000, 3500, 4000, 5000],
+        [(11, 21), (4, 12), (16, 28), (8, 18), (18, 24), (6, 22), (12, 16)],
     ),
-    "test": ([2250, 2750, 3750, 4750], [range(7, 17), range(12, 20), range(20, 26), range(10, 26)]),
+    "test": ([1250, 2400, 3250, 4250], [(9, 19), (13, 23), (5, 13), (19, 23), (15, 21), (12, 28)]),
 }
 
 
@@ -48,9 +45,8 @@ def vector(source, microphones, frequency, channel):
 
 def scenes(split):
     """Each source as the signal, against the two others, unless one of those is in its sector."""
-    for frequency, microphones, channel, signal in product(
-        *SPLITS[split], ["direct", "room"], SOURCES
-    ):
+    for frequency, ends, channel, signal in product(*SPLITS[split], ["direct", "room"], SOURCES):
+        microphones = range(*ends)
         order = [signal, *(s for s in SOURCES if s != signal)]
         angles = np.array([direction(s, microphones) for s in order])
         if abs(angles[1:] - angles[0]).min() > 5:

@@ -11,6 +11,7 @@ from extras.auto import measured, rooms
 from scipy.signal import resample_poly
 
 import drbf
+from drbf.simulation.random_scenes import random_case
 from drbf.simulation.scenes import complex_normal
 
 SEEDS = {"development": 0, "test": 7000}
@@ -42,14 +43,17 @@ def office(split, trials=8):
 
 
 def faults(split, count, trials=16):
-    """The same for every mix of ``count`` faults, on a line of ten sensors."""
-    for names in combinations(FAULTS, count):
+    """The same for every mix of ``count`` faults: on a line of ten sensors, and in random scenes."""
+    mixes = list(combinations(FAULTS, count))
+    line = drbf.Scene(array=drbf.ula(10, 0.45), angles=DIRECTIONS[split], inr_db=30, model="none")
+    for number, names in enumerate(mixes * (4 if count == 1 else 1)):
         keywords = {key: value for name in names for key, value in FAULTS[name].items()}
-        array = drbf.ula(10, 0.35 if "diffuse noise" in names else 0.5)
-        scene = drbf.Scene(
-            array=array, angles=DIRECTIONS[split], inr_db=30, model="none", **keywords
-        )
-        yield names, [0, 25], scene.draw([0, 25], [30, 30], range(trials), SEEDS[split])
+        faultless = random_case(split, SEEDS[split] + 20 * number).scene
+        for scene in line, faultless:
+            batch = replace(scene, **keywords).draw(
+                [0, 25], [30, 30], range(trials), SEEDS[split] + number
+            )
+            yield names, [0, 25], batch
 
 
 def tone(seed):

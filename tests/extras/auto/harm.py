@@ -49,7 +49,7 @@ def faults(split, count, trials=16):
     for number, names in enumerate(mixes * (4 if count == 1 else 1)):
         keywords = {key: value for name in names for key, value in FAULTS[name].items()}
         faultless = random_case(split, SEEDS[split] + 20 * number).scene
-        for scene in line, faultless:
+        for scene in line, replace(line, inr_db=10), faultless:
             batch = replace(scene, **keywords).draw(
                 [0, 25], [30, 30], range(trials), SEEDS[split] + number
             )

@@ -31,7 +31,7 @@ def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
     return np.linalg.solve(matrix, vector[..., None])[..., 0]
 
 
-def separating(a: np.ndarray) -> np.ndarray:
+def pseudo_inverse(a: np.ndarray) -> np.ndarray:
     """The pseudo-inverse of ``a``: each row passes one of its columns, and blocks the others."""
     gram = adjoint(a) @ a
     return np.linalg.inv(gram * (1 + RIDGE * np.eye(a.shape[-1]))) @ adjoint(a)

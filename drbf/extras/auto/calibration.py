@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from drbf.extras.auto import sensor_errors
-from drbf.extras.auto.algebra import RIDGE, TINY, adjoint, diagonal, energy, put, separating, take
+from drbf.extras.auto.algebra import (
+    RIDGE,
+    TINY,
+    adjoint,
+    diagonal,
+    energy,
+    pseudo_inverse,
+    put,
+    take,
+)
 from drbf.extras.auto.evidence import TAILS
 from drbf.extras.auto.noise import LARGE
 from drbf.extras.auto.subspace import Subspace
@@ -47,7 +56,7 @@ def _linearised(
     This gives Z ``(B, N, k)``, J ``(B, P, Nk)``, B whitened likewise, and that whitening's log det.
     """
     batch, n, k = space.y.shape
-    rows = separating(a)
+    rows = pseudo_inverse(a)
     b, outside = rows @ space.y, np.eye(n) - a @ rows
     columns = adjoint(b) * own[:, None] @ b * (1 + RIDGE * np.eye(k)) + diagonal(space.sampling)
     root = np.linalg.cholesky(columns)
@@ -83,7 +92,7 @@ def _fit(
     variances = start[:, None] * np.ones(len(sizes)) / 2
     own = start[:, None] * np.ones(m) / (30 if shared else 1)
     for _ in range(6 if shared else 3):
-        a, slopes = sensor_errors.bent(space, angles, x)
+        a, slopes = sensor_errors.perturbed(space, angles, x)
         a, deviation = space.whitener @ a, np.c_[spread, np.sqrt(variances @ member.T)]
         z, j, b, volume = _linearised(space, a, slopes, own)
         j = np.multiply(j, deviation[..., None], order="C").view(float)  # in prior deviations
@@ -110,10 +119,12 @@ def _fit(
 def typical(variances: np.ndarray, power: np.ndarray, signal: np.ndarray) -> np.ndarray:
     """``(B,)``: the mean of the interferers' ``variances`` by ``power``, or else the signal's.
 
-    The signal may be spread over the sector, which says nothing about the array.
+    The signal may be spread over the sector, which says nothing about the array. But the array's
+    errors show in every source, so the mean of all is a bound: a faint wave may be mere bandwidth.
     """
     counted = ~signal | signal.all(axis=-1, keepdims=True)
-    return np.average(variances, axis=-1, weights=power * counted)
+    of_all = np.average(variances, axis=-1, weights=power)
+    return np.minimum(np.average(variances, axis=-1, weights=power * counted), of_all)
 
 
 def calibrate(
@@ -124,7 +135,7 @@ def calibrate(
     The second is tried only where the error stands out of the sampling noise.
     """
     (n, k), a = space.y.shape[1:], space.at(angles)
-    left = energy(space.y - a @ (separating(a) @ space.y)) / energy(space.y)
+    left = energy(space.y - a @ (pseudo_inverse(a) @ space.y)) / energy(space.y)
     alone = _fit(space, angles, signal, left.mean(axis=-1).clip(LEAST), False)
     power = space.powers(a)
     alone = alone._replace(error=typical(alone.own, power, signal))

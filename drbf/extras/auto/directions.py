@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from drbf.extras.auto.algebra import TINY, adjoint, energy, put, separating, take
+from drbf.extras.auto.algebra import TINY, adjoint, energy, pseudo_inverse, put, take
 from drbf.extras.auto.evidence import POOR, Fit, in_sector, judge, refine, steering_error, widths
 from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import all_angles, search_step, sector_angles
@@ -72,7 +72,7 @@ def _into_sector(space: Subspace, fit: Fit) -> Fit:
     space, best = space.take(empty), take(fit, empty)
     grid = sector_angles(manifold.array, manifold.look, manifold.sector)
     c, a = space.at(grid), space.at(best.angles)
-    likeness = abs(separating(a) @ c) ** 2 * energy(a)[..., None] / energy(c)[:, None]
+    likeness = abs(pseudo_inverse(a) @ c) ** 2 * energy(a)[..., None] / energy(c)[:, None]
     rest = _without(best.angles, likeness.max(axis=-1).argmax(axis=-1))
     moved = np.c_[rest, grid[_gains(space, rest, _even(space), c).argmax(axis=-1)]]
     for start in moved, beside_look(space, moved.shape[1]):
@@ -145,7 +145,7 @@ def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
     odds = log_ndtr(depth / np.hypot(width, half / 5)) - log_ndtr(-depth / width)
     odds -= (away - np.take_along_axis(away, first, 1)) ** 2 / (2 * (width**2 + half**2 / 4))
     near = (depth >= 0) | (_likeness(a.mT, first) > ALIKE)
-    echo = near & (_likeness(separating(a) @ space.y, first) > ALIKE)
+    echo = near & (_likeness(pseudo_inverse(a) @ space.y, first) > ALIKE)
     odds = np.where(echo, np.maximum(odds, 0), odds)
     odds += np.log(SPREAD * np.take_along_axis(power, first, 1) / power)
     return (odds > 0) | (np.arange(away.shape[1]) == first)

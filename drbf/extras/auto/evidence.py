@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drbf.extras.auto.algebra import TINY, adjoint, diagonal, energy, separating, solve
+from drbf.extras.auto.algebra import TINY, adjoint, diagonal, energy, pseudo_inverse, solve
 from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import search_step, wrap
 from drbf.methods.inputs import Manifold
@@ -71,7 +71,7 @@ def _explained(a: np.ndarray, b: np.ndarray, variance: np.ndarray) -> np.ndarray
 def judge(space: Subspace, angles: np.ndarray, pointed: bool) -> Fit:
     """The log evidence for waves from ``angles``. If ``pointed``, one is expected in the sector."""
     a, manifold, array = space.at(angles), space.manifold, space.manifold.array
-    b = separating(a) @ space.y
+    b = pseudo_inverse(a) @ space.y
     evidence, variance = _unexplained(space, energy(space.y - a @ b), a.shape[1] - a.shape[2])
     evidence += _explained(a, b, variance)
     # Each angle was fitted, and pays with its posterior width as a share of its range.
@@ -96,7 +96,7 @@ def _normal_equations(
     """Half the curvature ``(B, m, m)`` and half the gradient of the log-likelihood, by angle."""
     y = space.y / np.sqrt(variance)[:, None]
     a, slopes = (space.whitener @ part for part in space.with_slopes(angles))
-    rows = separating(a)
+    rows = pseudo_inverse(a)
     b, slopes = rows @ y, slopes - a @ (rows @ slopes)
     curvature = ((adjoint(slopes) @ slopes) * (b.conj() @ b.mT)).real
     gradient = np.vecdot(b, adjoint(slopes) @ (y - a @ b)).real

@@ -6,7 +6,7 @@ interferer's leak ℓ. So the correlations are ℓ + noise, and the calibration 
 
 import numpy as np
 
-from drbf.extras.auto.algebra import RIDGE, TINY, adjoint, diagonal, energy, separating, solve
+from drbf.extras.auto.algebra import RIDGE, TINY, adjoint, diagonal, energy, pseudo_inverse, solve
 from drbf.extras.auto.calibration import Calibration
 from drbf.extras.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
@@ -20,7 +20,7 @@ def _prior(
     """The covariance ``(B, m, m)`` of the leaks, from that of the gains wᴴaᵢ."""
     through = (found.modes.conj() * w[:, :, None, None]).sum(axis=1).mT
     gains = through @ adjoint(through) + diagonal(found.own * energy(w, -1)[:, None])
-    cross = beams @ space.y @ adjoint(separating(found.vectors) @ space.y * ~signal[..., None])
+    cross = beams @ space.y @ adjoint(pseudo_inverse(found.vectors) @ space.y * ~signal[..., None])
     return cross @ gains @ adjoint(cross)
 
 
@@ -44,7 +44,7 @@ def cancel_leaks(
     to block. A beam whose correlation neither can explain is coherent with the signal. To cancel
     it would cancel the signal, so up to two such beams are left out.
     """
-    beams, identity = separating(found.vectors), np.eye(signal.shape[1])
+    beams, identity = pseudo_inverse(found.vectors), np.eye(signal.shape[1])
     beams = beams / np.sqrt(energy(beams @ root, -1) + TINY)[..., None]  # each of unit power
     held, output = beams @ root, apply(adjoint(root), w)
     prior, unblocked = _prior(space, found, beams, w, signal), _unblocked(found, beams, mix)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drbf.extras.auto.algebra import TINY, energy, separating
+from drbf.extras.auto.algebra import TINY, energy, pseudo_inverse
 from drbf.extras.auto.directions import one_for_each, search_grid
 from drbf.extras.auto.impulses import without_impulses
 from drbf.extras.auto.noise import Noise, fit_noise
@@ -23,7 +23,7 @@ CHANCE = 2.8  # standard deviations of that correlation, for unrelated waves
 def _noise(data: Data, manifold: Manifold, coloured: bool = True) -> tuple[Noise, float]:
     """The noise model of one recording, and the power that is its unit."""
     r, count = Eigen(*(part[None] for part in data.eigen)), data.count[None].astype(float)
-    r, count = without_impulses(data.x[None], r, count)
+    r, count = without_impulses(data.x[None], r, count, manifold.array)
     return fit_noise(r, count, manifold.array, coloured), float(r.values[0, 0])
 
 
@@ -79,7 +79,10 @@ def _independent(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     A late echo is not coherent with its source, so the covariance shows it as one more source. But
     it grows loud and quiet with its source, as another talker does not.
     """
-    keep, loudness = np.ones(len(beams), bool), _loudness(beams, x)
+    keep = np.ones(len(beams), bool)
+    if x.shape[1] < SMOOTHED:
+        return keep
+    loudness = _loudness(beams, x)
     if (blocks := loudness.shape[1]) <= 3:
         return keep
     mean = loudness.mean(axis=1, keepdims=True)
@@ -118,7 +121,7 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
         space = Subspace.of(noise, manifold, fewer)
         angles, powers = _waves(space)
     elif k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
-        beams = (separating(space.at(angles)) @ space.whitener)[0]
+        beams = (pseudo_inverse(space.at(angles)) @ space.whitener)[0]
         if (fewer := int(_independent(beams, data.x).sum())) < len(angles):
             # The noise was fitted without these echoes, and its whitener would magnify them.
             noise = _noise(data, manifold, coloured=False)[0]

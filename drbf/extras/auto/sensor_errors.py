@@ -23,7 +23,9 @@ def neighbours(array: Array) -> np.ndarray:
     return np.stack([first, (first @ first) & ~first & (d > 0)]).astype(float)
 
 
-def bent(space: Subspace, angles: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def perturbed(
+    space: Subspace, angles: np.ndarray, errors: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The vectors ``(B, N, m)`` under ``errors`` ``(B, P)``, and their slopes ``(B, N, P, m)``.
 
     If there are only m errors, they are those of the angles.

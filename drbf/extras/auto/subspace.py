@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drbf.extras.auto.algebra import TINY, energy, separating
+from drbf.extras.auto.algebra import TINY, energy, pseudo_inverse
 from drbf.extras.auto.noise import Noise
 from drbf.methods.inputs import Manifold
 
@@ -52,7 +52,7 @@ class Subspace(NamedTuple):
 
     def powers(self, a: np.ndarray) -> np.ndarray:
         """``(B, m)``: the powers of sources with the vectors ``a``, by least squares."""
-        return energy(separating(a) @ self.y, -1) + TINY
+        return energy(pseudo_inverse(a) @ self.y, -1) + TINY
 
     def residual(self, a: np.ndarray) -> np.ndarray:
         """``(B, m)``: the energy of each of ``a`` outside the subspace, for each dimension."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drbf.extras.auto.algebra import adjoint, separating
+from drbf.extras.auto.algebra import adjoint, energy, pseudo_inverse
 from drbf.extras.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
 
@@ -16,7 +16,7 @@ def model_weights(
     signal's covariance. Their correlation is left out, so a coherent interferer is nulled and not
     used to cancel the signal. For one signal wave s, this is w ∝ (FFᴴ + I)⁻¹s.
     """
-    b = separating(a) @ space.y
+    b = pseudo_inverse(a) @ space.y
     u, s, _ = np.linalg.svd(a @ (b * ~signal[..., None]), full_matrices=False)
     inside = adjoint(u) @ a
     outside = a - u @ inside  # projected twice, to stay accurate without noise
@@ -24,6 +24,9 @@ def model_weights(
     faint = np.zeros((len(b), 1, 1)) + 1e-3 * np.eye(a.shape[-1])  # for a signal under the noise
     paths = np.concatenate([b, faint], axis=-1) * signal[..., None]
     mix = apply(paths, np.linalg.eigh(adjoint(a @ paths) @ beams @ paths)[1][..., -1])
-    mix /= np.take_along_axis(mix, abs(mix).argmax(axis=-1, keepdims=True), -1)
+    # Several waves add up to a vector with the phase and the length of the strongest.
+    strongest = np.arange(len(a)), abs(mix).argmax(axis=-1)
+    mix /= mix[strongest][:, None]
+    mix *= np.sqrt(energy(a)[strongest] / energy(apply(a, mix), -1))[:, None]
     w = apply(beams, mix)
     return w / np.vecdot(apply(a, mix), w)[:, None], mix

@@ -11,6 +11,8 @@ from extras.auto import measured, rooms
 from scipy.signal import resample_poly
 
 import drbf
+from drbf.extras.auto import auto
+from drbf.methods.inputs import Data, Manifold
 from drbf.simulation.random_scenes import random_case
 from drbf.simulation.scenes import complex_normal
 
@@ -43,7 +45,7 @@ def office(split, trials=8):
 
 
 def faults(split, count, trials=16):
-    """The same for every mix of ``count`` faults: on a line of ten sensors, and in random scenes."""
+    """The same for every mix of ``count`` faults: on a line, and in random scenes."""
     mixes = list(combinations(FAULTS, count))
     line = drbf.Scene(array=drbf.ula(10, 0.45), angles=DIRECTIONS[split], inr_db=30, model="none")
     for number, names in enumerate(mixes * (4 if count == 1 else 1)):
@@ -99,3 +101,16 @@ def office_talkers(split):
         for frequency, x in rooms.snapshots([response], rng, frequencies):
             array = drbf.ula(len(microphones), 0.03 * frequency / rooms.SPEED)
             yield x, array, measured.direction(source, microphones)
+
+
+def level_db(x, array, look):
+    """The power of `auto`'s output over that of one microphone."""
+    w = auto(Data(x), Manifold(array, look))
+    return 10 * np.log10(np.mean(abs(w.conj() @ x) ** 2) / np.mean(abs(x) ** 2))
+
+
+def gain_db(batch):
+    """At each SNR, the mean gain of `auto` over delay and sum."""
+    w = auto(batch.data, batch.manifold)
+    look = np.broadcast_to(batch.manifold.look_vector, w.shape)
+    return (batch.sinr_db(w) - batch.sinr_db(look)).mean(axis=0)

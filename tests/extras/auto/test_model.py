@@ -120,15 +120,15 @@ def test_blocks_do_not_change_the_weights(monkeypatch):
     np.testing.assert_allclose(auto(batch.data, batch.manifold), whole, atol=1e-6)
 
 
-def test_the_slopes_are_the_derivatives_of_the_bent_vectors():
+def test_the_slopes_are_the_derivatives_of_the_perturbed_vectors():
     rng = np.random.default_rng(0)
     array = drbf.Array(rng.normal(size=(5, 2)))
     noise = fit_noise(decompose(np.diag([9.0, 5, 1, 1, 1])[None]), np.array([50.0]), array)
     space, angles = Subspace.of(noise, Manifold(array, 0), 2), np.array([[10.0, 70]])
     errors = 0.1 * rng.normal(size=(1, 2 + sum(sensor_errors.sizes(array))))
-    a, slopes = sensor_errors.bent(space, angles, errors)
+    a, slopes = sensor_errors.perturbed(space, angles, errors)
     for number, step in enumerate(1e-6 * np.eye(errors.size)):
-        moved = sensor_errors.bent(space, angles, errors + step)[0]
+        moved = sensor_errors.perturbed(space, angles, errors + step)[0]
         np.testing.assert_allclose((moved - a) / 1e-6, slopes[:, :, number], atol=1e-4)
 
 

@@ -1,0 +1,154 @@
+"""Step 7: of a few weights, those that lose least if the model took the wrong waves for the signal.
+
+The steps before commit to one *reading* of the data: these waves are the signal, and those are not.
+Here each of the k independent sources gives one more reading, "this source is the signal", which
+needs no plane wave to be exact. Each reading has a probability, and says what SINR any weights get.
+Weights are scored by their gain over delay and sum, and a shortfall costs more than a gain pays.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drbf.extras.auto.algebra import TINY, adjoint, energy, pseudo_inverse
+from drbf.extras.auto.directions import search_grid
+from drbf.extras.auto.subspace import Subspace
+from drbf.methods.geometry import search_step
+from drbf.paper.signal_model import apply
+
+CAUTION = 0.03  # a shortfall of d dB under delay and sum costs d + CAUTION × d²
+EVEN_ERROR = 0.1  # the variance of the steering error at which the model's reading has the odds 1
+BLUR = 0.2  # is added to each misfit, because a room can make a wrong direction fit well by luck
+ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a source's direction
+HEADROOM = 1.5  # the most that the output can exceed the sources' power at a sensor
+
+
+class Model(NamedTuple):
+    """The model's reading of a batch ``(B,)``.
+
+    It splits Y into the ``signal`` and the ``interference``, both ``(B, N, k)``, and sees the
+    steering ``error``. Its whitened ``weights`` ``(B, N)`` come from the fallback where ``poor``.
+    """
+
+    signal: np.ndarray
+    interference: np.ndarray
+    error: np.ndarray
+    weights: np.ndarray
+    poor: np.ndarray
+
+
+def _rotation(space: Subspace, angles: np.ndarray) -> np.ndarray:
+    """``(B, k, k)``: the unitary C for which the columns of YC are the sources, strongest first.
+
+    The waves' rows of B = Â⁺Y are made orthogonal, so a weak source loses what a strong one leaks.
+    """
+    rows = pseudo_inverse(space.at(angles)) @ space.y
+    order = np.argsort(-energy(rows, -1))
+    return np.linalg.qr(adjoint(np.take_along_axis(rows, order[..., None], axis=1)))[0]
+
+
+def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
+    """``(B, k)``: the odds that each of ``sources`` comes from the sector, and not from anywhere.
+
+    If a vector errs by an unknown amount in ν dimensions, a direction's likelihood is misfit^−ν.
+    Independent errors have about as many dimensions as there are sensors, and smooth ones have two.
+    """
+    manifold, grid = space.manifold, search_grid(space)
+    a = manifold.steering(grid).mT
+    fit = abs(adjoint(sources) @ a) ** 2 / (energy(sources)[..., None] * energy(a)[..., None, :])
+    width = max(manifold.sector / 8, np.degrees(search_step(manifold.array)) / 2)
+    prior = np.exp(-((manifold.offset(grid) / width) ** 2) / 2)
+    closeness = BLUR / (BLUR + 1 - fit)
+
+    def odds(dimensions: float) -> np.ndarray:
+        likelihood = closeness**dimensions + TINY
+        return likelihood @ prior / prior.sum() / likelihood.mean(axis=-1)
+
+    return odds(min(0.8 * a.shape[-2], 30)) + ROUGH * odds(2)
+
+
+def _model_odds(model: Model, waves: int) -> np.ndarray:
+    """``(B,)``: they grow as the error shrinks, but only if dimensions are left to test the fit."""
+    sensors = model.weights.shape[-1]
+    return (EVEN_ERROR / (model.error + 1e-6)) ** np.clip((sensors - waves - 1) / 6, 0, 1)
+
+
+def _gains_db(
+    space: Subspace, model: Model, choices: np.ndarray, passed: np.ndarray, wanted: np.ndarray
+) -> np.ndarray:
+    """``(B, k + 1, 3)``: the gain over delay and sum of each choice in each reading.
+
+    ``passed`` and ``wanted`` ``(B, k, 3)`` are the output powers of each source, and of each
+    reading's signal. The model's reading comes last, and has no opinion where it fell back.
+    """
+    noise = energy(choices)
+    unwanted = (passed.sum(axis=1, keepdims=True) - wanted).clip(0) + noise[:, None]
+    # Nulls that are taken from the sample cancel 1/L of the signal each.
+    unwanted[..., 2] += wanted[..., 2] * (passed.shape[1] - 1) / space.snapshots[:, None]
+    by_model = energy(adjoint(model.signal) @ choices) + TINY
+    by_model /= energy(adjoint(model.interference) @ choices) + noise
+    by_model[model.poor] = 1
+    sinr = np.concatenate([wanted / unwanted, by_model[:, None]], axis=1)
+    return 10 * np.log10(sinr / sinr[..., 1:2])
+
+
+def least_loss(
+    space: Subspace, angles: np.ndarray, model: Model, found: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The whitened weights of least expected loss, on the signal's own scale.
+
+    There are three choices: the model's weights; delay and sum; and delay and sum with each source
+    turned down by the odds that it is not the signal.
+
+    Parameters
+    ----------
+    space : Subspace
+        The sources' part of the covariance.
+    angles : (B, m) array
+        The waves' directions, in degrees.
+    model : Model
+        Its reading and its weights.
+    found : (B,) bool array
+        Whether the model takes one of the waves for the signal.
+
+    Returns
+    -------
+    weights : (B, N) array
+    undecided : (B,) bool array
+        Where the model's weights were too great a risk.
+    """
+    items, k = np.arange(len(space.y)), space.y.shape[2]
+    rotation, unwhiten = _rotation(space, angles), np.linalg.inv(space.whitener)
+    sources, look = space.y @ rotation, space.manifold.look_vector
+    at_sensors = unwhiten @ sources
+    odds, powers = _odds(space, at_sensors), energy(at_sensors) / energy(look, -1)[..., None]
+
+    delay_and_sum = apply(unwhiten.mT, look)
+    responses = apply(adjoint(sources), delay_and_sum) * np.sqrt(odds)
+    softened = apply(space.y / (energy(space.y) + 1)[:, None] @ rotation, responses)
+    choices = np.stack([model.weights, delay_and_sum, softened + TINY], axis=-1)
+    passed = abs(adjoint(sources) @ choices) ** 2 + TINY
+
+    # The sources that the model takes for the signal count as one, as a scattered signal's do.
+    agreed = energy(model.signal @ rotation) > energy(model.interference @ rotation)
+    agreed &= ~model.poor[:, None]
+    agreed[items, passed[..., 0].argmax(axis=-1)] |= found
+    together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
+    gains = _gains_db(space, model, choices, passed, together @ passed)
+    shortfalls = (-gains).clip(0)
+    # A reading that agrees with the model is too coarse to see how good the model's nulls are.
+    gains[:, :k, 0] = np.where(agreed, gains[:, :k].max(axis=-1), gains[:, :k, 0])
+    chances = np.c_[odds, _model_odds(model, angles.shape[1])]
+    loss = apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
+    loss[passed[..., 0].sum(axis=-1) > HEADROOM * powers.sum(axis=-1), 0] = np.inf
+    loss[:, 1:] += 1e-6 * np.arange(1, 3)  # a tie goes to the earlier choice
+    choice = loss.argmin(axis=-1)
+
+    # The output gets the power that its source has at a sensor, as far as the model is in doubt.
+    passed, undecided = passed[items, :, choice], choice > 0
+    likeliest = np.arange(k) == (odds * passed).argmax(axis=-1, keepdims=True)
+    signal = np.where(undecided[:, None], likeliest, agreed)
+    ratio = (np.vecdot(signal, powers) + TINY) / (np.vecdot(signal, passed) + TINY)
+    support = np.vecdot(signal, odds)
+    doubt = np.where(undecided, 1, support / (support + chances[:, -1]))
+    return choices[items, :, choice] * (ratio ** (doubt / 2))[:, None], undecided

@@ -10,20 +10,32 @@ dependencies:
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
+  - jupyter_client>=8.6
   - matplotlib>=3.9
   - nbformat>=5.10
   - numpy>=2.1
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.3
+  - psutil>=5.9.8
   - ruamel.yaml>=0.18
+  - ruamel.yaml.clib>=0.2.12
   - scipy>=1.15
   - seaborn>=0.13.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - jupyterlab>=4.2
+  # for the checks
+  - distributed>=2025.1
+  - hypothesis>=6.100
+  - nbval>=0.11
+  - pytest>=8
+  - pytest-xdist>=3.6
   - pip
   - pip:
       - sigmf>=1.2
       - soundfile>=0.13
+      - doa-py>=0.5
+      - hdf5storage>=0.2
+      - pyargus>=1.1
       - -e .

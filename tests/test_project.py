@@ -10,17 +10,18 @@ import pytest
 from compare_tables import compare
 from helpers import ROOT
 
-from drbf.notebook import runner, settings
+from drbf.notebook import fingerprint, runner, settings
 
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+NOTEBOOKS = runner.notebooks(ROOT)
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 def test_conda_gets_the_same_packages():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    *conda, pip = settings.parse((ROOT / "environment.yml").read_text(), "")["dependencies"]
-    listed = {name.replace("ruamel.", "ruamel-") for name in conda + pip["pip"]}
-    expected = {*project["dependencies"], *project["optional-dependencies"]["lab"]}
+    pyproject = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    project, groups = pyproject["project"], pyproject["dependency-groups"]
+    *conda, pip = settings.parse((ROOT / "environment.yml").read_bytes(), "")["dependencies"]
+    listed = {re.sub(r"[._](?=[a-z])", "-", name) for name in conda + pip["pip"]}
+    expected = {*project["dependencies"], *project["optional-dependencies"]["lab"], *groups["test"]}
     assert listed == expected | {"python" + project["requires-python"], "pip", "-e ."}
 
 
@@ -58,18 +59,18 @@ def test_a_notebook_shows_its_settings_once_and_describes_its_figures(path):
 
 
 def test_the_papers_folder_can_be_read_in_one_sitting():
-    lines = [path.read_text("utf-8").count("\n") for path in ROOT.glob("drbf/paper/*.py")]
+    lines = [path.read_text("utf-8").count("\n") for path in ROOT.glob("drbf/paper/[!.]*.py")]
     assert 0 < sum(lines) <= 1000
 
 
 def test_every_figure_is_a_stages_output():
     outs = {out for path in NOTEBOOKS for out in settings.outputs(settings.stage(path))}
-    files = {f"figures/{path.name}" for path in ROOT.glob("figures/*")}
+    files = fingerprint.of_files(ROOT, ["figures"])
     assert {name for name in files if "measured_array" not in name} == outs
 
 
 @pytest.mark.parametrize(
-    "path", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *NOTEBOOKS], ids=lambda p: p.name
+    "path", [*ROOT.glob("[!.]*.md"), *ROOT.glob("docs/[!.]*.md"), *NOTEBOOKS], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(path):
     text = path.read_text("utf-8")

@@ -1,11 +1,18 @@
 """The command line. Each command is a file with ``arguments(parser)`` and ``command(args)``."""
 
 import argparse
+import codecs
+import io
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
+
+from drbf.notebook import style
 
 COMMANDS = {
     "beamform": "find the sources in a recording, and form a beam",
@@ -14,6 +21,10 @@ COMMANDS = {
     "upgrade": "add to an older params.yaml the sections that later stages read",
     "reproduce": "lay the project out in a folder, and run it",
 }
+#: Plain spellings, for a console that lacks these characters.
+_SPELLINGS = {"°": " deg", "′": "'", "−": "-", "–": "-", "±": "+-", "×": "x", "δ": "delta"}
+_SPELLINGS |= {"ε": "epsilon", "₁": "1", "₂": "2"}
+_STOP_SIGNALS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,11 +49,35 @@ def _say(kind: str, message: object) -> None:
     print(f"drbf: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
+def _spell(error: Any) -> tuple[bytes, int]:
+    text = "".join(_SPELLINGS.get(c, c) for c in error.object[error.start : error.end])
+    return text.encode("ascii", "backslashreplace"), error.end
+
+
+def _interrupt(*_: Any) -> None:
+    for stop in _STOP_SIGNALS:
+        signal.signal(stop, signal.SIG_IGN)  # a second signal must not cut the clearing up short
+    raise KeyboardInterrupt
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Each warning is one line on stderr, and so is an error."""
-    args = _parse(sys.argv[1:] if argv is None else argv)
+    """Run a command. Each warning is one line on stderr, and so is an error or an interruption."""
+    argv = sys.argv[1:] if argv is None else argv
+    codecs.register_error("drbf.spell", _spell)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="drbf.spell")
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with ExitStack() as stack:
+            if threading.current_thread() is threading.main_thread():
+                for stop in _STOP_SIGNALS:
+                    stack.callback(signal.signal, stop, signal.getsignal(stop))
+                    if signal.getsignal(stop) != signal.SIG_IGN:  # as it is under nohup
+                        signal.signal(stop, _interrupt)
+            if "beamform" in argv[:1]:
+                stack.enter_context(style.defaults())
+            args = _parse(argv)
+            caught = stack.enter_context(warnings.catch_warnings(record=True))
             warnings.simplefilter("always", UserWarning)
             args.command(args)
     except (ValueError, OSError, MemoryError) as error:

@@ -1,18 +1,17 @@
-"""``drbf figures``: what ``dvc repro --force`` does, with the stages side by side."""
+"""``drbf figures``: what ``dvc repro --force`` does, with the notebooks side by side."""
 
 import argparse
-import multiprocessing
-import os
+import sys
 import time
 import warnings
-from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from collections.abc import Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from drbf import checks
-from drbf.notebook import runner, settings
+from drbf.notebook import dvc_commands, kernel, runner, settings
 from drbf.simulation.parallel import default_threads
 
 
@@ -23,66 +22,88 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def graph(stages: Mapping[str, Any], wanted: Sequence[str]) -> dict[str, set[str]]:
-    """The ``wanted`` stages and those that they read from, each with its direct sources."""
-    writers = {path: name for name, stage in stages.items() for path in settings.outputs(stage)}
+    """The ``wanted`` stages and those that they read from, each with its direct sources.
+
+    A frozen stage is left out, and so is what it alone reads.
+    """
+    live = {name: stage for name, stage in stages.items() if not stage.get("frozen")}
+    writers = {f"{out}/": name for name, stage in live.items() for out in settings.outputs(stage)}
     needs: dict[str, set[str]] = {}
-    todo = [checks.choice("stage", name, stages) for name in wanted or stages]
-    while todo:
+    todo = {checks.choice("stage", name.partition("@")[0], stages) for name in wanted or stages}
+    while todo := todo & live.keys() - needs.keys():
         name = todo.pop()
-        needs[name] = {writers[dep] for dep in stages[name].get("deps", []) if dep in writers}
-        todo += needs[name] - needs.keys()
+        deps = [f"{dep.rstrip('/')}/" for dep in live[name].get("deps", [])]
+        read = [o for o in writers for dep in deps if dep.startswith(o) or o.startswith(dep)]
+        needs[name] = {writers[out] for out in read}
+        todo |= needs[name]
     return needs
 
 
-def _run(root: Path, stage: Mapping[str, Any]) -> tuple[float, list[str]]:
-    """Run a stage, and give its seconds and warnings. A notebook needs no Python of its own."""
-    os.chdir(root)
-    start, words = time.perf_counter(), str(stage["cmd"]).split()
-    if words[:4] + words[5:] != ["python", "-m", "drbf", "run", "--in-place"]:
-        raise ValueError(f"{stage['cmd']!r} is not a notebook's stage; use dvc repro")
-    with warnings.catch_warnings(record=True) as caught:
-        runner.run(runner.find(words[4]), [], None)
-    return time.perf_counter() - start, [
-        str(w.message) for w in caught if w.category is UserWarning
-    ]
+def _notebooks(root: Path, needs: Mapping[str, set[str]]) -> dict[str, Path]:
+    """The notebook of each stage that waits for no stage of the user's own, checked for a run."""
+    stages, notebooks = settings.stages(root), dict[str, Path]()
+    written = {out for name in needs for out in settings.outputs(stages[name])}
+    for name in TopologicalSorter(needs).static_order():
+        if (path := settings.notebook_of(stages[name])) and needs[name] <= notebooks.keys():
+            for dep in stages[name]["deps"]:
+                if dep not in written and not (root / dep).exists():
+                    raise ValueError(f"{name} reads {dep}, which is missing; try dvc repro {name}")
+            notebooks[name] = root / path
+            runner.changed_settings(root / path, [])
+    return notebooks
 
 
-def record(root: Path, names: Collection[str]) -> None:
-    """``dvc commit --force`` in one pass; the command rewrites ``dvc.lock`` for each name."""
-    from dvc.exceptions import DvcException
-    from dvc.repo import Repo, lock_repo
+def _side_by_side(
+    notebooks: Mapping[str, Path], needs: Mapping[str, set[str]], jobs: int, done: dict[str, Any]
+) -> None:
+    """Start each notebook once its sources are ``done``, and add its fingerprint when it ends.
 
+    After a failure no more are started, and those at work may finish.
+    """
+    waiting, failures = list(notebooks), list[BaseException]()
+    running: dict[Future, tuple[str, float]] = {}
+    with kernel.threads(jobs) as pool:
+        while running or (waiting and not failures):
+            ready = [name for name in waiting if needs[name] <= done.keys() and not failures]
+            for name in ready[: jobs - len(running)]:
+                waiting.remove(name)
+                future = pool.submit(runner.renew, notebooks[name], notebooks[name].parents[1])
+                running[future] = (name, time.perf_counter())
+            for future in wait(running, 0.5, FIRST_COMPLETED).done:
+                name, start = running.pop(future)
+                if failure := future.exception():
+                    failures.append(failure)
+                else:
+                    done[name] = future.result()
+                    print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+    if failures:
+        raise failures[0]
+
+
+def run(root: Path, wanted: Sequence[str], jobs: int) -> None:
+    """Run and record the notebooks' stages, then let DVC run any stages of the user's own."""
+    stages = settings.stages(root)
+    needs = graph(stages, wanted)
+    found = _notebooks(root, needs)
+    notebooks = {name: found[name] for name in [*wanted, *stages] if name in found}
+    dvc_commands.allow_no_git(root)
+    if frozen := [name for name in stages if stages[name].get("frozen")]:
+        print(f"frozen, and left alone: {', '.join(frozen)}")
+    if lacking := [name for name in notebooks if settings.missing_sections(notebooks[name])]:
+        advice = "run drbf upgrade if DVC is to record them"
+        print(f"params.yaml lacks sections of {', '.join(lacking)}; {advice}", file=sys.stderr)
+    done: dict[str, Any] = {}
     try:
-        with Repo(str(root)) as repo, lock_repo(repo):
-            stages = repo.stage.collect(str(root / "dvc.yaml"))
-            stages = [stage for stage in stages if stage.name in names]
-            for stage in stages:
-                stage.save()
-                stage.commit()
-            stages[0].dvcfile.dump_stages(stages, update_pipeline=False)
-    except DvcException as error:
-        raise ValueError(f"the stages ran, but DVC could not record them: {error}") from error
+        _side_by_side(notebooks, needs, jobs, done)
+    finally:
+        done = {name: done[name] for name in done if name not in lacking}
+        recorded = dvc_commands.record(root, done)
+    if stale := [name for name in done if name not in recorded]:
+        warnings.warn(f"not recorded, as edited after the run: {', '.join(stale)}", stacklevel=1)
+    if not all(settings.notebook_of(stage) for stage in stages.values()):
+        dvc_commands.run(root, "repro", *wanted)
 
 
 def command(args: argparse.Namespace) -> None:
-    """Start each stage once its sources are done, in the order of ``dvc.yaml``."""
-    root, jobs = runner.project_root(), checks.integer("--jobs", args.jobs, 1)
-    stages = settings.stages(root)
-    needs = graph(stages, args.stages)
-    order = TopologicalSorter(needs)
-    order.prepare()
-    ready: list[str] = []
-    running: dict[Future, str] = {}
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
-        while order.is_active():
-            ready = sorted([*ready, *order.get_ready()], key=list(stages).index)
-            while ready and len(running) < jobs:
-                name = ready.pop(0)
-                running[pool.submit(_run, root, stages[name])] = name
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                name, (seconds, notes) = running.pop(future), future.result()
-                print(f"{name}: {seconds:.0f} s", flush=True)
-                for note in notes:
-                    warnings.warn(note, stacklevel=1)
-                order.done(name)
-    record(root, needs)
+    """Start the stages in the order in which they are named, or else in that of ``dvc.yaml``."""
+    run(runner.project_root(), args.stages, checks.integer("--jobs", args.jobs, 1))

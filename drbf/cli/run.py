@@ -16,6 +16,11 @@ def arguments(run: argparse.ArgumentParser) -> None:
     either("--in-place", action="store_true", help="renew the notebook and figures/, as DVC does")
 
 
+def _is_leftover(name: str) -> bool:
+    """Whether a file is hidden, as are those of a killed run, of Finder and of Explorer."""
+    return name.startswith(".") or name.lower() in ("thumbs.db", "desktop.ini")
+
+
 def command(args: argparse.Namespace) -> None:
     """Run in place, or into a new folder."""
     notebook = runner.find(args.notebook)
@@ -25,7 +30,7 @@ def command(args: argparse.Namespace) -> None:
         return runner.run(notebook, [], None)
     numbered = (notebook.parents[1] / "runs" / f"{notebook.stem}-{n}" for n in count(1))
     out = args.out or next(path for path in numbered if not path.exists())
-    if out.is_dir() and any(out.iterdir()):
+    if out.is_dir() and any(not _is_leftover(path.name) for path in out.iterdir()):
         raise ValueError(f"{out} is not empty; choose a new folder")
     runner.run(notebook, args.set, out)
     print(f"wrote {notebook.name} and its results to {out}")

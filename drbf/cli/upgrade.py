@@ -15,19 +15,16 @@ def command(args: argparse.Namespace) -> None:
     """Append each missing section, with the notebook's defaults. No existing line changes."""
     root = runner.project_root()
     old = (root / "params.yaml").read_bytes()
-    present, added = settings.parse(old, "params.yaml"), {}
-    for notebook in sorted(root.glob("notebooks/*.ipynb")):
-        given, own = settings.from_params(notebook), settings.stage(notebook)
-        rest = {name: v for name, v in runner.declared(notebook).items() if name not in given}
-        missing = [key for key in own.get("params", []) if key.partition(".")[0] not in present]
-        if missing and "optional" not in own:
-            added[missing[-1]] = rest
-    text = "".join(
-        f"\n{section}:\n" + "".join(f"  {k}: {json.dumps(v)}\n" for k, v in values.items())
-        for section, values in added.items()
-    )
+    added = {}
+    for notebook in runner.notebooks(root):
+        if missing := settings.missing_sections(notebook):
+            given, declared = settings.from_params(notebook), runner.declared(notebook)
+            added[missing[-1]] = {name: v for name, v in declared.items() if name not in given}
     if added:
-        new = old + b"\n" * (not old.endswith(b"\n")) + text.encode()
+        lines = [] if old.endswith(b"\n") else [""]
+        for section, values in added.items():
+            lines += ["", f"{section}:", *(f"  {k}: {json.dumps(v)}" for k, v in values.items())]
+        new = old + "\n".join([*lines, ""]).encode()
         settings.parse(new, "params.yaml with the new sections")
         with staged(root) as scratch:
             (scratch / "params.yaml").write_bytes(new)

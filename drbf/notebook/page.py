@@ -1,6 +1,5 @@
 """What every notebook does besides mathematics: check its claims, and read and write its files."""
 
-import copy
 import json
 import os
 from collections.abc import Collection, Sequence
@@ -15,7 +14,7 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from drbf.notebook import plots, project
+from drbf.notebook import plots, project, style
 from drbf.simulation.statistics import agreement
 
 _SAVED: WeakKeyDictionary[Figure, bytes] = WeakKeyDictionary()
@@ -54,6 +53,12 @@ def _project() -> Path:
     return project.of_kernel(shell.user_ns if shell else {})
 
 
+def _plain(value: Any) -> Any:
+    """A copy of a setting in which tuples and arrays are lists, so that ``==`` compares it."""
+    text = json.dumps(value, default=lambda v: v.tolist() if hasattr(v, "tolist") else repr(v))
+    return json.loads(text)
+
+
 class _Unshown(int):
     """True, for released notebooks that assert a claim, but with no output at a cell's end."""
 
@@ -70,21 +75,25 @@ class Page:
 
     def __init__(self, namespace: dict[str, Any]) -> None:
         self._namespace = namespace
+        self._enforced = "DRBF_OUT" in os.environ
+        kinds = int | float | str | list | tuple | range | np.ndarray | np.number
         self._written_for = {
-            name: copy.deepcopy(value)
+            name: _plain(value)
             for name, value in namespace.items()
-            if isinstance(value, int | float | str | list) and name[0].islower()
+            if self._enforced and isinstance(value, kinds) and name[0].islower()
         }
         self._folder = Path(os.environ.get("DRBF_OUT", _project() / "notebooks" / "runs"))
         self.statements: list[dict[str, str]] = []
-        plt.rcParams.update(plots.STYLE)
         pd.set_option("display.float_format", "{:z.2f}".format)
         pd.set_option("display.max_colwidth", None)
         pd.set_option("display.max_rows", 200)
         pd.set_option("display.width", 200)
         if shell := get_ipython():
+            if hasattr(shell, "kernel") and os.environ.get("MPLBACKEND") != style.INLINE:
+                shell.run_line_magic("matplotlib", "inline")  # MPLBACKEND is meant for scripts
             plt.close(plt.figure())  # starts the backend, which would replace the next line's work
             shell.display_formatter.formatters["image/png"].for_type(Figure, _picture)
+        plt.style.use(["default", plots.STYLE])  # whatever the reader's matplotlibrc says
 
     def claim(self, text: str, holds: Any) -> int:
         """Print a claim's outcome, and stop ``drbf run`` if the notebook's prose is wrong.
@@ -97,8 +106,8 @@ class Page:
             print(f"? {text}: not tested at these settings")
         else:
             print(f"✓ {text}" if np.all(holds) else f"✗ Not so at these settings: {text}")
-        changed = any(self._namespace[name] != value for name, value in self._written_for.items())
-        if "DRBF_OUT" in os.environ and not (changed or (np.size(holds) and np.all(holds))):
+        now = {name: _plain(self._namespace.get(name)) for name in self._written_for}
+        if self._enforced and now == self._written_for and not (np.size(holds) and np.all(holds)):
             raise AssertionError(f"the prose claims: {text}")
         return _Unshown(True)
 

@@ -1,26 +1,21 @@
 """Run a notebook through papermill, so that equal settings give an equal file."""
 
-import json
-import logging
-import os
-import re
-import sys
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
 
-from drbf.notebook import settings
+from drbf.notebook import fingerprint, kernel, parameters_cell, settings
 from drbf.notebook.atomic_writes import staged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 INJECTED = "# Changed by params.yaml or --set. These override the cell above."
 _WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
 #: A last cell, removed after the run, that lists the package's files which the kernel imported.
-_IMPORTED = """import sys
+#: It also spares the kernel a last garbage collection.
+_IMPORTED = """import gc, sys; gc.freeze()
 print(*(m.__file__ for n, m in sys.modules.copy().items()
         if n.split(".")[0] == "drbf" and getattr(m, "__file__", None)), sep="\\n")"""
 
@@ -33,6 +28,11 @@ def project_root() -> Path:
     return root
 
 
+def notebooks(root: Path) -> list[Path]:
+    """A project's notebooks, without the hidden twins that macOS leaves on some disks."""
+    return sorted(root.glob("notebooks/[!.]*.ipynb"))
+
+
 def find(name: str) -> Path:
     """A notebook by its path, or by its number or name among the project's."""
     if Path(name).is_file():
@@ -40,62 +40,47 @@ def find(name: str) -> Path:
         if path.suffix != ".ipynb" or not (path.parents[1] / "dvc.yaml").is_file():
             raise ValueError(f"{name} is not a notebook in a project's folder notebooks")
         return path
-    notebooks = sorted(project_root().glob("notebooks/*.ipynb"))
-    for path in notebooks:
+    known = notebooks(project_root())
+    for path in known:
         if name in (path.name, path.stem, *path.stem.split("_", 1)):
             return path
-    raise ValueError(f"no notebook {name!r}; choose from {', '.join(p.stem for p in notebooks)}")
+    raise ValueError(f"no notebook {name!r}; choose from {', '.join(p.stem for p in known)}")
 
 
 def _tags(cell: Any) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
-def declared(notebook: Path) -> dict[str, Any]:
-    """The settings of a notebook's parameters cell."""
+def _parameters(notebook: Path) -> tuple[dict[str, Any], list[parameters_cell.Computed]]:
     cells = nbformat.read(notebook, as_version=4).cells
-    tagged = [cell.source for cell in cells if "parameters" in _tags(cell)]
-    return settings.defaults("\n".join(tagged))
+    return parameters_cell.read("\n".join(c.source for c in cells if "parameters" in _tags(c)))
 
 
-def _execute(notebook: Path, values: dict[str, Any], out: Path) -> Any:
-    """The executed notebook, from a kernel of this very Python and the project's own package."""
-    import papermill
+def declared(notebook: Path) -> dict[str, Any]:
+    """The settings to which a notebook's parameters cell gives plain values."""
+    return _parameters(notebook)[0]
 
-    env = {
-        "DRBF_OUT": str(out.resolve()),
-        "DRBF_PROJECT": str(notebook.parents[1]),
-        "DRBF_CWD": str(Path.cwd()),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "TQDM_DISABLE": "1",
-        "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, and stages run side by side
-        "PYTHONPATH": str(notebook.parents[1]),
-    }
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    before = dict(os.environ)
-    with TemporaryDirectory() as home:
-        source, copy = nbformat.read(notebook, as_version=4), Path(home, notebook.name)
-        source.cells = [c for c in source.cells if "injected-parameters" not in _tags(c)]
-        source.cells.append(nbformat.v4.new_code_cell(_IMPORTED))
-        nbformat.write(source, copy)
-        spec = Path(home, "kernels", "drbf", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        spec.write_text(json.dumps({**KERNEL, "argv": [*argv, "--log-level=CRITICAL"]}))
-        os.environ.update(env, JUPYTER_PATH=home, IPYTHONDIR=home)
-        try:
-            return papermill.execute_notebook(
-                copy, None, values, kernel_name="drbf", cwd=notebook.parent, progress_bar=False
-            )
-        except papermill.PapermillExecutionError as error:
-            trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
-            failed = error.evalue or "".join(re.findall(r"-+> *\d+ (.*)", trace)[:1])
+
+def changed_settings(notebook: Path, overrides: Iterable[str]) -> dict[str, Any]:
+    """The checked values to inject, from ``params.yaml`` and ``NAME=VALUE`` overrides.
+
+    A value that equals the parameters cell's is left out, so that each shows once. What the cell
+    computes is not known before the run, so such a setting is always injected.
+    """
+    plain, computed = _parameters(notebook)
+    texts = [name for name, value in plain.items() if isinstance(value, str)]
+    values = settings.from_params(notebook) | settings.assignments(overrides, texts)
+    assigned = {name for statement in computed for name in statement.assigns}
+    values = settings.validate(values, {k: values[k] for k in values if k in assigned} | plain)
+    changed = {name for name in values if name not in plain or values[name] != plain[name]}
+    for statement in computed:
+        if statement.assigns - values.keys() and (sources := statement.reads & changed):
             raise ValueError(
-                f"{notebook.name} stopped in cell [{error.exec_count}]: {error.ename}: {failed}"
-            ) from None
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+                f"{statement.line!r} would miss the new {min(sources)}; "
+                f"move it below the parameters cell of {notebook.name}"
+            )
+    unsure = assigned.union(*(statement.reads for statement in computed))
+    return {name: value for name, value in values.items() if name in changed | unsure}
 
 
 def _folding(tags: list[str]) -> dict[str, Any]:
@@ -123,7 +108,7 @@ def _tidy(executed: Any) -> Any:
         outputs = cell.get("outputs", [])
         outputs[:] = [output for output in outputs if _WIDGET not in output.get("data", {})]
         for n in range(len(outputs) - 1, 0, -1):
-            if outputs[n].get("name", "later") == outputs[n - 1].get("name"):
+            if "name" in outputs[n] and outputs[n].name == outputs[n - 1].get("name"):
                 outputs[n - 1].text += outputs.pop(n).text
     return executed
 
@@ -134,27 +119,50 @@ def undeclared(notebook: Path, files: Iterable[str]) -> list[str]:
     return [file for file in files if not any(Path(file).is_relative_to(dep) for dep in deps)]
 
 
-def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> None:
-    """Run with ``params.yaml`` and ``NAME=VALUE`` overrides, and write all results to ``out``.
+def _execute(notebook: Path, overrides: Iterable[str], cwd: Path, out: Path) -> list[str]:
+    """Write the executed notebook and its results to ``out``, and list the files that it ran."""
+    values, source = changed_settings(notebook, overrides), nbformat.read(notebook, as_version=4)
+    source.cells = [cell for cell in source.cells if "injected-parameters" not in _tags(cell)]
+    source.cells.append(nbformat.v4.new_code_cell(_IMPORTED))
+    env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
+    executed = _tidy(kernel.execute(source, notebook, values, env))
+    for name in settings.outputs(settings.stage(notebook)):
+        if "${" not in name and not (out / Path(name).name).exists():
+            raise ValueError(f"{notebook.name} did not write {name}")
+    text = nbformat.writes(executed) + "\n"
+    (out / notebook.name).write_text(text, encoding="utf-8", newline="\n")
+    return executed.metadata["imported"]
 
-    Only values that differ from the parameters cell are injected, so that each shows once. With
-    no ``out``, the notebook itself and ``figures`` are renewed. A failure changes nothing.
+
+def renew(notebook: Path, cwd: Path) -> dict[str, Any]:
+    """Run a notebook in place, and return the fingerprint of what it read and wrote.
+
+    If an input changed meanwhile, the results belong to no known inputs, and the notebook may hold
+    a user's edit. Nothing is then written.
     """
-    known = declared(notebook)
-    texts = [name for name, value in known.items() if isinstance(value, str)]
-    values = settings.from_params(notebook) | settings.assignments(overrides, texts)
-    values = {k: v for k, v in settings.validate(values, known).items() if v != known[k]}
-    with staged(out or notebook.parents[1] / "figures") as scratch:
-        executed = _tidy(_execute(notebook, values, scratch))
-        for name in settings.outputs(settings.stage(notebook)):
-            if not (scratch / Path(name).name).exists():
-                raise ValueError(f"{notebook.name} did not write {name}")
-        text = nbformat.writes(executed) + "\n"
-        (scratch / notebook.name).write_text(text, encoding="utf-8", newline="\n")
-        if out is None:
-            (scratch / notebook.name).replace(notebook)
-    if out is None and (missing := undeclared(notebook, executed.metadata["imported"])):
+    root, before = notebook.parents[1], fingerprint.of_stage(notebook, outputs=False)
+    with staged(root / "figures") as scratch:
+        imported = _execute(notebook, [], cwd, scratch)
+        after = fingerprint.of_stage(notebook, outputs=False)
+        if edited := sorted(name for name in before | after if before.get(name) != after.get(name)):
+            raise ValueError(f"{', '.join(edited)} changed while {notebook.name} ran; run it again")
+        (scratch / notebook.name).replace(notebook)
+    if missing := undeclared(notebook, imported):
         warnings.warn(
             f"{notebook.name} ran {', '.join(missing)}; add that to its stage's deps in dvc.yaml",
             stacklevel=2,
         )
+    written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
+    return before | fingerprint.of_files(root, written)
+
+
+def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> None:
+    """Run with ``params.yaml`` and ``NAME=VALUE`` overrides, and write all results to ``out``.
+
+    With no ``out``, the notebook itself and ``figures`` are renewed. A failure changes nothing.
+    """
+    if out is None:
+        kernel.wait_for(renew, notebook, Path.cwd())
+    else:
+        with staged(out) as scratch:
+            kernel.wait_for(_execute, notebook, overrides, Path.cwd(), scratch)

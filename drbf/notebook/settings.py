@@ -1,6 +1,6 @@
 """A notebook's settings: its parameters cell, ``params.yaml`` and ``--set``."""
 
-import ast
+import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -15,7 +15,7 @@ from drbf.notebook import bounds
 def parse(text: str | bytes, where: str) -> Any:
     """YAML 1.2, as DVC reads it; YAML 1.1 would take 1e-2 for a string."""
     try:
-        return YAML(typ="safe", pure=True).load(text)
+        return YAML(typ="safe").load(text)
     except YAMLError as error:
         raise ValueError(f"{where} is not valid YAML: {' '.join(str(error).split())}") from None
 
@@ -41,15 +41,6 @@ def assignments(pairs: Iterable[str], texts: Iterable[str] = ()) -> dict[str, An
     return values
 
 
-def defaults(source: str) -> dict[str, Any]:
-    """The plain values that the source of a parameters cell assigns."""
-    return {
-        ast.unparse(node.targets[0]): ast.literal_eval(node.value)
-        for node in ast.parse(source).body
-        if isinstance(node, ast.Assign) and not isinstance(node.value, ast.Call)
-    }
-
-
 def stages(root: Path) -> dict[str, dict[str, Any]]:
     """The stages of a project's ``dvc.yaml``."""
     return _project_file((root / "dvc.yaml").read_bytes(), "dvc.yaml")["stages"]
@@ -60,15 +51,52 @@ def stage(notebook: Path) -> dict[str, Any]:
 
     Outside the pipeline, a notebook reads the section of ``params.yaml`` that has its name.
     """
-    every = stages(notebook.parents[1]).values()
-    own = (s for s in every if f"notebooks/{notebook.name}" in s.get("deps", []))
-    return next(own, {"params": [notebook.stem.partition("_")[2]], "optional": True})
+    for each in stages(notebook.parents[1]).values():
+        if f"notebooks/{notebook.name}" in each.get("deps", []) and "--in-place" in str(
+            each["cmd"]
+        ):
+            return each
+    return {"params": [notebook.stem.partition("_")[2]], "optional": True}
 
 
-def outputs(stage: Mapping[str, Any]) -> list[str]:
-    """The paths that a stage writes."""
-    entries = [*stage.get("outs", []), *stage.get("metrics", [])]
-    return [entry if isinstance(entry, str) else next(iter(entry)) for entry in entries]
+def notebook_of(stage: Mapping[str, Any]) -> str | None:
+    """The notebook of a stage that is written as the project's are; None for one that needs DVC."""
+    match = re.fullmatch(r"python -m drbf run (notebooks/\S+) --in-place", str(stage.get("cmd")))
+    deps, outs = stage.get("deps", []), outputs(stage)
+    needs_dvc = [
+        "${" in str(stage) or "wdir" in stage,
+        sections(stage) != stage.get("params", []),  # another file of settings
+        any(options.get("cache", True) for options in outs.values()),
+        any(re.search(r"^/|:|\.\.", path) for path in [*deps, *outs]),  # outside the project
+    ]
+    return match[1] if match and match[1] in deps and not any(needs_dvc) else None
+
+
+def outputs(stage: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The paths that a stage writes, each with its options."""
+    found: dict[str, dict[str, Any]] = {}
+    for entry in [*stage.get("outs", []), *stage.get("metrics", []), *stage.get("plots", [])]:
+        found.update({entry: {}} if isinstance(entry, str) else entry)
+    return found
+
+
+def sections(stage: Mapping[str, Any]) -> list[str]:
+    """What a stage reads of ``params.yaml``, such as ``array`` or ``scene.angles``."""
+    return [key for key in stage.get("params", []) if isinstance(key, str)]
+
+
+def missing_sections(notebook: Path) -> list[str]:
+    """Those of a stage's ``sections`` that an older ``params.yaml`` lacks."""
+    params, own = _params(notebook.parents[1]), stage(notebook)
+    missing = [key for key in sections(own) if key.partition(".")[0] not in params]
+    return [] if "optional" in own else missing
+
+
+def _params(root: Path) -> dict[str, Any]:
+    params = _project_file((root / "params.yaml").read_bytes(), "params.yaml")
+    if not isinstance(params, dict):
+        raise ValueError("params.yaml holds no sections")
+    return params
 
 
 def from_params(notebook: Path) -> dict[str, Any]:
@@ -77,25 +105,26 @@ def from_params(notebook: Path) -> dict[str, Any]:
     A file from an older release lacks the later sections, and their settings keep the notebook's
     defaults. A section that nothing reads, beside a missing one, is taken for a misspelling.
     """
-    root, values = notebook.parents[1], {}
-    params, own = _project_file((root / "params.yaml").read_bytes(), "params.yaml"), stage(notebook)
-    for key in own.get("params", []):
+    params, values = _params(notebook.parents[1]), dict[str, Any]()
+    if (missing := missing_sections(notebook)) and (unread := _unread(notebook.parents[1])):
+        raise ValueError(
+            f"params.yaml lacks {missing[0]}, and nothing reads its {', '.join(unread)}"
+        )
+    for key in sections(stage(notebook)):
         name, _, only = key.partition(".")
-        if isinstance(params, dict) and name not in params:
-            if "optional" in own or not (unread := _unread(params, root)):
-                continue
-            raise ValueError(f"params.yaml lacks {key}, and nothing reads its {', '.join(unread)}")
-        section = params[name] if isinstance(params, dict) else None
-        if not isinstance(section, dict) or (only and only not in section):
-            raise ValueError(f"params.yaml lacks {key}")
-        values.update({only: section[only]} if only else section)
+        if name in params:
+            section = params[name]
+            if not isinstance(section, dict) or (only and only not in section):
+                raise ValueError(f"params.yaml lacks {key}")
+            values.update({only: section[only]} if only else section)
     return values
 
 
-def _unread(params: Mapping[str, Any], root: Path) -> list[str]:
-    read = {key.partition(".")[0] for s in stages(root).values() for key in s.get("params", [])}
-    read |= {path.stem.partition("_")[2] for path in root.glob("notebooks/*.ipynb")}
-    return [str(name) for name in params if name not in read]
+def _unread(root: Path) -> list[str]:
+    """The sections of ``params.yaml`` that neither ``dvc.yaml`` nor a notebook's name mentions."""
+    read = re.findall(r"[\w-]+", (root / "dvc.yaml").read_text("utf-8"))
+    read += [path.stem.partition("_")[2] for path in root.glob("notebooks/*.ipynb")]
+    return [str(name) for name in _params(root) if name not in read]
 
 
 def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:

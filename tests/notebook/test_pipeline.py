@@ -51,7 +51,7 @@ def test_an_edit_reaches_only_the_stages_that_use_it():
     assert stale_after("drbf/paper/loadings.py") >= FIGURES
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", runner.notebooks(ROOT), ids=lambda p: p.stem)
 def test_every_number_among_the_settings_has_stated_bounds(path):
     def numeric(value):
         return any(map(numeric, value)) if isinstance(value, list) else type(value) in (int, float)

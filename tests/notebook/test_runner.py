@@ -7,9 +7,10 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import capture
+from helpers import ROOT, capture
 
 from drbf.cli import main, reproduce
+from drbf.notebook import settings
 
 
 @pytest.fixture
@@ -22,7 +23,8 @@ def copy(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    paths = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"]
+    return {path: path.read_bytes() for path in paths}
 
 
 def test_other_settings_leave_the_project_alone(copy, tmp_path, monkeypatch):
@@ -40,17 +42,21 @@ def test_other_settings_leave_the_project_alone(copy, tmp_path, monkeypatch):
 
 
 def test_two_runs_give_the_same_bytes(copy):
-    assert main(["run", "tour", "--in-place"]) == 0
+    assert main(["run", "fig3", "--in-place"]) == 0
     first = contents(copy)
-    assert main(["run", "notebooks/00_tour.ipynb", "--in-place"]) == 0
+    assert main(["run", "notebooks/13_fig3.ipynb", "--in-place"]) == 0
     assert contents(copy) == first
-    assert sorted(os.listdir("figures")) == ["tour.csv", "tour.pdf", "tour.png"]
+    outs = settings.outputs(settings.stages(copy)["fig3"])
+    assert {f"figures/{name}" for name in os.listdir("figures")} == outs.keys()
 
 
 def test_a_false_claim_stops_the_notebook_and_changes_nothing(copy, capsys):
     path = copy / "notebooks/32_recording.ipynb"
     notebook = nbformat.read(path, 4)
-    notebook.cells.append(nbformat.v4.new_code_cell('assert page.claim("pigs fly", False)'))
+    end = next(
+        n for n, c in enumerate(notebook.cells) if "parameters" in c.metadata.get("tags", [])
+    )
+    notebook.cells[end + 1 :] = [nbformat.v4.new_code_cell('page.claim("pigs fly", False)')]
     nbformat.write(notebook, path)
     before = contents(copy)
     assert main(["run", "32", "--in-place"]) == 1
@@ -88,10 +94,11 @@ def test_a_users_file_reaches_notebook_32(copy):
     ],
 )
 def test_a_bad_setting_stops_before_the_kernel(
-    copy, capsys, monkeypatch, notebook, setting, message
+    tmp_path, capsys, monkeypatch, notebook, setting, message
 ):
-    monkeypatch.delattr("drbf.notebook.runner._execute")
-    assert main(["run", notebook, "--set", setting]) == 1
+    monkeypatch.chdir(ROOT)
+    monkeypatch.delattr("drbf.notebook.kernel.execute")
+    assert main(["run", notebook, "--set", setting, "--out", str(tmp_path)]) == 1
     error = capsys.readouterr().err
     assert message in error and error.count("\n") == 1
 
@@ -105,8 +112,10 @@ def test_a_misspelling_in_params_is_refused(copy, capsys, old, new):
 
 
 def test_reproduce_runs_the_pipeline(tmp_path):
-    assert main(["reproduce", str(tmp_path / "a folder"), "recording"]) == 0
-    assert len(pd.read_csv(tmp_path / "a folder/figures/recording.csv")) == 3
+    assert main(["reproduce", str(tmp_path / "a folder"), "fig3"]) == 0
+    made, committed = (pd.read_csv(f / "figures/fig3.csv") for f in (tmp_path / "a folder", ROOT))
+    pd.testing.assert_frame_equal(made, committed, rtol=1e-3)
+    assert "fig3" in (tmp_path / "a folder/dvc.lock").read_text("utf-8")
 
 
 def test_reproduce_overwrites_nothing(tmp_path, capsys):

@@ -1,0 +1,109 @@
+"""Start and end the kernels in which papermill runs the notebooks."""
+
+import logging
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Thread
+from typing import Any
+
+import nbformat
+import psutil
+
+from drbf.notebook import style
+
+#: The last makes garbage collection rarer, which saves a third of a second on imports and plots.
+_FLAGS = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
+_FLAGS += ["--IPKernelApp.exec_lines=import gc; gc.set_threshold(50_000)"]
+_RUNNING: set[psutil.Process] = set()
+
+
+def kill(process: psutil.Process) -> None:
+    """End a process and all that it started."""
+    with suppress(psutil.NoSuchProcess):
+        for each in [process, *process.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()
+
+
+@contextmanager
+def threads(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads in which to ``execute``. Leaving the block ends the kernels that are still at work.
+
+    Ctrl-C then reaches the waiting main thread, and never papermill's event loop.
+    """
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield pool
+    finally:
+        closing = Thread(target=pool.shutdown, kwargs={"cancel_futures": True})
+        closing.start()
+        while closing.is_alive():  # a thread may be about to start its kernel
+            for process in _RUNNING.copy():
+                kill(process)
+            closing.join(0.1)
+
+
+def wait_for(function: Callable[..., Any], *arguments: Any) -> None:
+    """Call a function in one of the ``threads``."""
+    with threads(1) as pool:
+        future = pool.submit(function, *arguments)
+        while not wait([future], 0.5).done:  # Windows hears Ctrl-C only between two waits
+            pass
+        future.result()
+
+
+def _environment(root: Path, home: str) -> dict[str, str]:
+    """The user's variables, with the project's package first, and with no personal settings."""
+    theirs = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    paths = [str(root), *(os.path.abspath(path) for path in theirs if path)]
+    return os.environ | {
+        "DRBF_PROJECT": str(root),
+        "IPYTHONDIR": home,
+        "MATPLOTLIBRC": os.devnull,
+        "MPLBACKEND": style.INLINE,
+        "OPENBLAS_NUM_THREADS": "1",  # the matrices are small, and stages run side by side
+        "PYTHONPATH": os.pathsep.join(paths),
+        "TQDM_DISABLE": "1",
+    }
+
+
+def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping[str, str]) -> Any:
+    """Run the cells of ``source`` in the folder of ``notebook``, on a kernel of this very Python.
+
+    Papermill injects the ``values``, and the kernel gets the variables ``env`` besides the user's.
+    """
+    import papermill
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+
+    class Manager(AsyncKernelManager):
+        async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # none of the user's
+            await super().start_kernel(
+                extra_arguments=_FLAGS,
+                env={**_environment(notebook.parents[1], home), **env},
+                cwd=str(notebook.parent),
+            )
+            _RUNNING.add(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    options = {"kernel_name": "python3", "kernel_manager_class": Manager, "progress_bar": False}
+    with TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        nbformat.write(source, copy := Path(home, "notebook.ipynb"))
+        try:
+            return papermill.execute_notebook(copy, None, values, **options)
+        except papermill.PapermillExecutionError as error:
+            trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+            failed = error.evalue or "".join(re.findall(r"-+> *\d+ (.*)", trace)[:1])
+            raise ValueError(
+                f"{notebook.name} stopped in cell [{error.exec_count}]: {error.ename}: {failed}"
+            ) from None
+        except RuntimeError as error:
+            raise ValueError(
+                f"{notebook.name} lost its kernel ({error}); if memory ran out, use fewer trials"
+            ) from None

@@ -1,0 +1,112 @@
+"""A notebook gives the same results wherever it runs, and however it is written."""
+
+import io
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import nbformat
+import numpy as np
+import pytest
+from helpers import REFERENCE, ROOT, capture
+
+from drbf.cli import main
+from drbf.notebook import project, runner
+from drbf.notebook.page import Page
+
+HOUSE_STYLE = {"font.family": "serif", "savefig.bbox": "tight", "text.usetex": True}
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with plt.rc_context({"backend": "agg"}):
+        yield
+
+
+def test_files_are_found_from_any_folder():
+    page = Page({})
+    assert page.reference_file("exact_spectra.json") == REFERENCE / "exact_spectra.json"
+    assert len(page.reference(4)) and len(page.read("fig4")) and page.path("x") == ROOT / "x"
+
+
+def test_a_copy_of_the_project_comes_before_the_packages_own(tmp_path, monkeypatch):
+    (tmp_path / "copy/notebooks/reference").mkdir(parents=True)
+    in_vs_code = {"__vsc_ipynb_file__": str(tmp_path / "copy/notebooks/mine.ipynb")}
+    assert project.of_kernel(in_vs_code) == tmp_path / "copy"
+    monkeypatch.chdir("copy/notebooks")
+    assert project.of_kernel({}) == tmp_path / "copy"
+
+
+def test_a_statement_judged_again_keeps_its_row():
+    page = Page({})
+    for statement, holds in ("one", True), ("two", True), ("one", False):
+        page.judge(statement, holds)
+    assert [row["status"] for row in page.statements] == ["fails", "holds"]
+
+
+def test_the_parameters_cell_may_run_again_among_any_variables():
+    assert Page({"weights": [np.ones(2), np.ones(3)], "lazy": [iter([])]}).claim("so", False)
+
+
+def test_claims_are_enforced_at_equal_settings_of_any_type(monkeypatch):
+    monkeypatch.setenv("DRBF_OUT", "out")
+    page = Page(names := {"angles": (0, 30), "snrs": np.arange(2)})
+    names.update(angles=[0, 30], snrs=[0, 1])
+    with pytest.raises(AssertionError):
+        page.claim("so", False)
+    names["snrs"] = [0, 2]
+    assert page.claim("so", False)
+
+
+def test_a_house_style_changes_no_figure(monkeypatch):
+    monkeypatch.setenv("DRBF_OUT", "out")
+    for name, style in ("plain", {}), ("own", HOUSE_STYLE):
+        plt.rcParams.update(style)
+        page, figure = Page({}), plt.figure(figsize=(1, 1))
+        figure.suptitle("Title")
+        monkeypatch.setattr(plt, "show", plt.close)
+        page.save(name, figure)
+    assert Path("out/plain.png").read_bytes() == Path("out/own.png").read_bytes()
+
+
+def test_a_beam_is_formed_with_a_house_style_on_an_ascii_console(monkeypatch):
+    np.save("a.npy", capture())
+    plt.rcParams.update(HOUSE_STYLE | {"text.latex.preamble": r"\usepackage{absent}"})
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    words = "beamform a.npy --sensors 8 --look -30 --method capon --out 日"
+    assert main(words.split()) == 0
+    assert b" deg" in sys.stdout.buffer.getvalue() and plt.rcParams["text.usetex"]
+
+
+def injected(source, *overrides):
+    """What the runner injects below a parameters cell, if ``params.yaml`` has its usual values."""
+    Path("dvc.yaml").write_text("stages: {}")
+    Path("params.yaml").write_text("mine: {trials: 5, powers: [1, 1]}")
+    Path("notebooks").mkdir()
+    cell = nbformat.v4.new_code_cell(source, metadata={"tags": ["parameters"]})
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), "notebooks/1_mine.ipynb")
+    return runner.changed_settings(Path("notebooks/1_mine.ipynb").resolve(), overrides)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "powers = [2] * 2",
+        "powers: tuple = (1, 1)",
+        "import numpy as np\npowers = np.ones(2)",
+        "powers, other = [2, 2], 3",
+        "powers = other = [2, 2]",
+        "powers = [1, 1]\npowers[0] = 2",
+        "powers = [1, 1]\npowers += [2]",
+        "%matplotlib inline\nif True:\n    !echo\n    powers = [p for p in (2, 2)]",
+    ],
+)
+def test_what_a_parameters_cell_computes_yields_to_params(source):
+    assert injected(f"trials: int = 5\n{source}") == {"powers": [1, 1]}
+
+
+@pytest.mark.parametrize("line", ["twice = 2 * trials", "files = !ls"])
+def test_a_line_that_cannot_work_is_named(line):
+    with pytest.raises(ValueError, match=line.replace("*", r"\*")):
+        injected(f"trials = 5\npowers = [1, 1]\n{line}", "trials=6")

@@ -20,10 +20,12 @@ from drbf.simulation.sweep import TimesNoise, sweep, trial_sinr
 
 if TYPE_CHECKING:
     from drbf.extras.beams import beamform, find_sources, spectrum
+    from drbf.extras.covariances import Covariance
     from drbf.extras.recordings import load, load_positions
 
 __all__ = [
     "Array",
+    "Covariance",
     "Scene",
     "TimesNoise",
     "bayesian_weights",
@@ -45,6 +47,7 @@ __all__ = [
 
 #: The public names from ``drbf/extras``, with the module that holds each.
 _EXTRAS = {
+    "Covariance": "covariances",
     "beamform": "beams",
     "find_sources": "beams",
     "load": "recordings",

@@ -42,7 +42,7 @@ def headlines():
     return [
         f"δ₁ = 1000 gains {close.min():.1f} to {close.max():.1f} dB over balanced loading",
         f"All {agreement(ours, theirs).agrees.sum():,} reference points agree",
-        f"leads by {leads[0]:.1f} dB",
+        f"{leads[0]:.1f} dB ahead",
         f"scores {udl[0]:.1f} dB, with δ₁ = 0 it scores {udl[1]:.1f} dB",
         f"with δ₂ = 0 it scores {udl[2]:.1f} dB",
         f"a loss of {-leads[1]:.1f} dB",
@@ -68,6 +68,32 @@ def readme_phrases():
     ]
 
 
+def sector_phrases():
+    """The report's table of sectors, and the price of a narrow one."""
+    keys = ["separation", "sector", "snr_db"]
+    sinr = table("ablation_sector").pivot(index=keys, columns="method", values="sinr_db")
+    gain = sinr.rsub(sinr.unbalanced, axis=0)[["balanced", "ipn", "ipn-maxent"]]
+    rows = []
+    for separation, sector in (4, 4), (6, 10), (6, 6), (8, 14), (8, 10):
+        at_0, at_10 = (gain.loc[separation, sector, snr] for snr in (0, 10))
+        pairs = " | ".join(f"{a:z.1f}, {b:z.1f}" for a, b in zip(at_0, at_10, strict=True))
+        rows.append(f"| {separation}° | {sector}° | {pairs} |".replace("-", "−"))
+    pointed = "pointing_error == 3 and sector == {} and method == '{}'"
+    wide = value("ablation_sector_pointing", pointed.format(10, "unbalanced"))
+    narrow = value("ablation_sector_pointing", pointed.format(6, "balanced"))
+    return [*rows, f"is {wide - narrow:.1f} dB behind"]
+
+
+def k_prime_phrases():
+    close = table("ablation_k_prime_delta1").query("separation == 6")
+    sinr = close.pivot(index="delta1", columns="k_prime", values="sinr_db")
+    loss = sinr.rsub(sinr[3], axis=0)
+    return [
+        f"K′ = 1 loses {loss[1][10]:.1f} dB with δ₁ = 10 and {loss[1][1000]:.1f} dB with δ₁ = 1000",
+        f"K′ = 9 loses {loss[9][10]:.1f} dB and {loss[9][1000]:.1f} dB",
+    ]
+
+
 def report_phrases():
     status = table("theory").status.value_counts()
     resolved = "model == 'per-trial' and separation == 2 and method == '{}'"
@@ -81,11 +107,17 @@ def report_phrases():
     retuned = table("ablation_grid_retuned").set_index("method").sinr_db
     printed = retuned["The paper's settings"]
     fine = grid.query("step == 0.002").set_index("method").sinr_db
+    plain = value("fig4", "panel == 'a' and snr_db == 25 and method == 'ipn'")
+    no_epsilon = "model == 'authors' & snr_db == 25 & delta1 == 10 & delta2 == 0.01 & epsilon == 0"
     return [
         *headlines(),
+        *sector_phrases(),
+        *k_prime_phrases(),
+        f"Plain IPN scores {plain:.1f} dB",
+        f"Γ without ε only {value('ablation_loadings', no_epsilon):.1f} dB",
         f"it gains {anywhere.min():.1f} to {anywhere.max():.1f} dB",
         f"δ₁ = 10 gains at most {close_gain('ablation_separation', 10).max():.1f} dB",
-        f"keep a lead of {retuned['Retuned'] - retuned['ipn']:.1f} dB",
+        f"keep a gain of {retuned['Retuned'] - retuned['ipn']:.1f} dB",
         f"On {table('rule').scene.nunique()} scenes that did not choose it",
         f"gains {rule.mean():.1f} dB on plain IPN, and loses {-rule.min():.1f} dB at the worst",
         f"numbers lose {-fixed.mean():.1f} dB, and {-fixed.min():.1f} dB at the worst",
@@ -124,6 +156,7 @@ def test_the_verdicts_first_table_is_that_of_its_effects():
     rows = table("claims").query("model == 'authors' and reading != 'ours'")
     found = rows.sort_values("settings").drop_duplicates("claim").groupby("number").verdict.agg(set)
     words = {"holds": {"holds"}, "nearly": {"holds", "undecided"}, "partly": {"holds", "fails"}}
+    words["fails"] = {"fails"}
     found = found.map(lambda kinds: kinds - {"undecided"} if "fails" in kinds else kinds)
     assert {number: words[stated[str(number)]] for number in found.index} == found.to_dict()
 

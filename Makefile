@@ -9,15 +9,16 @@ AGAIN := $(UV) run --no-sync
 figures: $(UV)  ## run every notebook, side by side
 	$(RUN) drbf figures
 
-paper: $(UV)  ## Figs 1-6 only
-	$(RUN) drbf figures fig4 fig1 fig2 fig3 fig5 fig6
+paper: $(UV)  ## Figs 1-6 only, the longest first
+	$(RUN) drbf figures fig4 fig1 fig2 fig5 fig6 fig3
 
 test: $(UV)
 	$(RUN) ruff check
 	$(AGAIN) ruff format --check
 	$(AGAIN) mypy
 	$(AGAIN) lint-imports --no-cache
-	$(AGAIN) pytest -q -n auto --dist loadfile --nbval --nbval-current-env notebooks drbf tests
+	$(AGAIN) pytest -q -n auto --nbval --nbval-current-env notebooks drbf tests
+	git rev-parse 2>/dev/null || $(AGAIN) dvc config --local core.no_scm true
 	$(AGAIN) dvc status --quiet || { $(AGAIN) dvc status; false; }
 
 site: $(UV)  ## the notebooks and docs as a book, in site/

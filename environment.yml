@@ -30,7 +30,7 @@ dependencies:
   - hypothesis>=6.100
   - nbval>=0.11
   - pytest>=8
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - pip
   - pip:
       - sigmf>=1.2

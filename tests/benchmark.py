@@ -1,4 +1,4 @@
-"""`make bench`: speed beside release 0.1.0, and growth of time and memory.
+"""`make bench`: speed beside the last release, and growth of time and memory.
 
 `make bench BENCH=waits` times `make paper`, `make figures` and `make test` instead, at the last
 commit and at the release.
@@ -7,7 +7,6 @@ commit and at the release.
 import json
 import os
 import platform
-import resource
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,7 @@ from pathlib import Path
 os.environ["TQDM_DISABLE"] = "1"
 
 import numpy as np  # noqa: E402
+import psutil  # noqa: E402
 import soundfile  # noqa: E402
 from plain import plain_sinr  # noqa: E402
 from threadpoolctl import threadpool_limits  # noqa: E402
@@ -28,7 +28,7 @@ from drbf.simulation import parallel  # noqa: E402
 from drbf.simulation.leaderboard import figure_methods  # noqa: E402
 
 SNRS = range(-20, 31)
-ROOT, RELEASE = Path(__file__).resolve().parents[1], "2cc5e75"
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "23d6599"
 
 
 def seconds(function):
@@ -67,7 +67,7 @@ def speed(release, rounds=15):
     jobs = {
         "Plain loop": lambda: seconds(lambda: plain_sinr(SNRS, 25)) / 25,
         "`drbf.sweep`": lambda: sweep_of(ROOT) / 500,
-        "`drbf.sweep` of release 0.1.0": lambda: sweep_of(release) / 500,
+        "`drbf.sweep` of the release": lambda: sweep_of(release) / 500,
         "Floor": lambda: seconds(lambda: np.linalg.eigh(covariances)) / 500,
     }
     with threadpool_limits(1):
@@ -77,22 +77,27 @@ def speed(release, rounds=15):
     for name, each, ratio in zip(jobs, times.T / len(SNRS), ratios.T, strict=True):
         spread = f"{np.median(ratio):.1f} ({ratio.min():.1f}–{ratio.max():.1f})"
         print(f"| {name} | {np.median(each) * 1e6:.0f} | {spread} |")
+    print(f"\nThe sweep takes {np.median(times[:, 1] / times[:, 2]):.2f} of the release's time.")
 
 
-def waits(*folders):
-    """The time of each `make` target in each clone, after its set-up."""
+def waits(now, release):
+    """The time of each `make` target in both clones, in turn and after their set-up."""
     env = {k: v for k, v in os.environ.items() if k not in ("VIRTUAL_ENV", "PYTHONPATH")}
 
-    def make(folder, *words):
+    def make(folder, target):
         run = partial(subprocess.run, cwd=folder, env=env, stdout=subprocess.DEVNULL)
-        start, failed = time.perf_counter(), run(["make", *words]).returncode
-        return f"{time.perf_counter() - start:.0f}" + " (failed)" * bool(failed)
+        start = time.perf_counter()
+        if run(["make", target]).returncode:
+            print(f"make {target} failed in {folder.name}, so its time means nothing")
+        return time.perf_counter() - start
 
-    for folder in folders:
+    for folder in now, release:
         make(folder, "paper")  # installs the environment
-    print("\n| Command | Seconds | Release 0.1.0 |\n|---|---|---|")
-    for target in "paper", "figures", "test":
-        print(f"| `make {target}` |", *(f"{make(f, target)} |" for f in folders), flush=True)
+    print("\n| Command | Seconds | The release | Ratio |\n|---|---|---|---|")
+    for target, rounds in ("paper", 3), ("figures", 1), ("test", 1):
+        times = [[make(now, target), make(release, target)] for _ in range(rounds)]
+        ours, theirs = np.median(times, axis=0)
+        print(f"| `make {target}` | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} |", flush=True)
 
 
 def alone(name, job, **options):
@@ -106,6 +111,10 @@ def peak_megabytes():
     status = Path("/proc/self/status")  # on Linux, ru_maxrss starts from the parent's size
     if status.exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
@@ -138,6 +147,28 @@ def recordings():
                 alone(f".{kind}, {count:,} samples a channel ({size:.0f} MiB)", "file", path=path)
 
 
+def clean_table(rounds=7):
+    """`drbf.load` and `np.loadtxt` in turn, on tables as NumPy writes them."""
+    print(
+        "\n| Clean table, 8 sensors | `drbf.load` (s) | `np.loadtxt` (s) | Ratio |\n|---|---|---|---|"
+    )
+    x = drbf.Scene(array=drbf.ula(8)).simulate(10, 2**17).T
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/x.csv"
+        for name, table, form, iq in [
+            ("I and Q, 6 digits", x.copy().view(float), "%.6g", "pairs"),
+            ("I and Q, 19 digits", x.copy().view(float), "%.18e", "pairs"),
+            ("I and Q, whole numbers", 1000 * x.copy().view(float), "%d", "pairs"),
+            ("Complex", x, "%.6g%+.6gj," * 7 + "%.6g%+.6gj", None),
+        ]:
+            np.savetxt(path, table, form, delimiter=",")
+            ours = partial(drbf.load, path, 8, iq=iq)
+            numpys = partial(np.loadtxt, path, table.dtype, delimiter=",")
+            times = np.array([[seconds(ours), seconds(numpys)] for _ in range(rounds)])
+            medians = " | ".join(f"{t:.2f}" for t in np.median(times, axis=0))
+            print(f"| {name} | {medians} | {np.median(times[:, 0] / times[:, 1]):.1f} |")
+
+
 def one_file(path):
     options = "--sensors 8 --look -30 --spacing 0.04 --speed 340 --frequency 4250 --force --out"
     assert cli.main(["beamform", path, *options.split(), str(Path(path).parent)]) == 0
@@ -158,3 +189,4 @@ if __name__ == "__main__":
                 speed(release)
                 growth()
                 recordings()
+                clean_table()

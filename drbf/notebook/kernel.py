@@ -82,14 +82,14 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
     from jupyter_client.manager import AsyncKernelManager
 
     class Manager(AsyncKernelManager):
-        async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
+        async def start_kernel(self, **_: Any) -> None:
             self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # none of the user's
             await super().start_kernel(
                 extra_arguments=_FLAGS,
                 env={**_environment(notebook.parents[1], home), **env},
                 cwd=str(notebook.parent),
             )
-            _RUNNING.add(psutil.Process(self.provisioner.pid))  # type: ignore[union-attr]
+            _RUNNING.add(psutil.Process(self.provisioner.pid))
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     options = {"kernel_name": "python3", "kernel_manager_class": Manager, "progress_bar": False}

@@ -116,6 +116,8 @@ stages:
       - figures/tour.png: *kept
       - figures/tour.pdf: *kept
       - figures/tour.csv: *kept
+      - figures/tour_problem.png: *kept
+      - figures/tour_problem.pdf: *kept
 
   local_robustness:
     cmd: python -m drbf run notebooks/01_local_robustness.ipynb --in-place
@@ -165,6 +167,18 @@ stages:
     metrics:
       - figures/theory.json: *kept
 
+  guarantee:
+    cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/08_guarantee.ipynb]
+    params: [monte_carlo.seed, array, scene.angles, scene.powers, scene.snapshots, guarantee]
+    outs:
+      - figures/guarantee.png: *kept
+      - figures/guarantee.pdf: *kept
+      - figures/guarantee.csv: *kept
+
   steering_methods:
     cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
     deps:
@@ -201,6 +215,7 @@ stages:
       - figures/dominated.png: *kept
       - figures/dominated.pdf: *kept
       - figures/dominated.csv: *kept
+      - figures/steering_draws.csv: *kept
     metrics:
       - figures/dominated.json: *kept
 

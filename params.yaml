@@ -1,7 +1,7 @@
 # Every setting of every notebook. dvc.yaml says which sections each stage reads.
 # Angles are degrees from broadside, and loadings are absolute, with the signal's power as 1.
 # A name that ends in _range is [first, last, step].
-# A model is that of the steering error: authors, per-trial, text or none (see notebook 00).
+# A model is that of the steering mismatch: authors, per-trial, text or none (see docs/glossary.md).
 
 # Shared by several stages
 
@@ -62,6 +62,13 @@ bayesian:
 spectra:
   snr_db: 25
   counted_sensors: [4, 8, 16]  # the sizes at which operations are counted
+
+guarantee:
+  draws: 2000  # trials for each entry; as many others size the loadings
+  snr_db: 25
+  snrs: [0, 10, 25]  # dB, for the table
+  swept_snapshots: [15, 30, 100, 300]
+  large_delta1: 1000  # δ₁ of the unbalanced loading
 
 steering_methods:
   trials: 100  # for each point of a curve

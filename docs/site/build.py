@@ -24,15 +24,18 @@ def for_the_site(text: str) -> str:
 
 
 def fold(cell: nbformat.NotebookNode) -> None:
-    """Fold imports and settings away, and give a figure the description that its run stored."""
+    """Fold imports and settings too, name each fold, and give a figure its stored description."""
     tags, own = cell.metadata.setdefault("tags", []), cell.metadata.setdefault("mystnb", {})
-    settings = "parameters" in tags or "injected-parameters" in tags
+    what = "solution" if "solution" in tags else "code"
     if "needs-kernel" in tags:
         tags.append("remove-cell")
-    elif settings or re.match(r"(import|from) \w", cell.source):
+    elif "parameters" in tags or "injected-parameters" in tags:
         tags.append("hide-input")
-        what = "settings" if settings else "imports"
-        own.update(code_prompt_show=f"Show the {what}", code_prompt_hide=f"Hide the {what}")
+        what = "settings"
+    elif re.match(r"(import|from) \w", cell.source):
+        tags.append("hide-input")
+        what = "imports"
+    own.update(code_prompt_show=f"Show the {what}", code_prompt_hide=f"Hide the {what}")
     pictures = [out.get("metadata", {}).get("image/png", {}) for out in cell.outputs]
     if words := " ".join(picture["alt"] for picture in pictures if "alt" in picture):
         own["image"] = {"alt": words}

@@ -10,6 +10,7 @@ extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.githubpages",
+    "sphinx.ext.napoleon",
     "sphinx.ext.viewcode",
     "sphinxcontrib.katex",
 ]
@@ -21,9 +22,11 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 toc_object_entries = False
 add_module_names = False
+napoleon_use_param = napoleon_use_rtype = False
 
 # A link to a function that does not exist is a warning. Plain names in docstrings are not links.
 nitpicky = True
+nitpick_ignore_regex = [("py:class", ".*")]  # a parameter's type is words and shapes
 
 html_theme = "furo"
 html_static_path = ["static"]

@@ -126,7 +126,11 @@ def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
 
 def _looks(keys: Collection[Any], marked: bool = True) -> list[dict[str, Any]]:
     """A method's own style for each key that is one, and shades for the others."""
-    others = iter(shades([name(key) for key in keys if key not in _STYLES]))
+    settings = shades([name(key) for key in keys if key not in _STYLES])
+    if marked and len(settings) < len(keys):  # beside methods, a dark shade needs a marker too
+        for look, marker in zip(settings, "sD^vP*X", strict=False):
+            look["marker"] = marker
+    others = iter(settings)
     return [style(key, marked) if key in _STYLES else next(others) for key in keys]
 
 
@@ -274,13 +278,15 @@ def mark_angles(ax: Axes, angles: Iterable[float], label: str = "Source") -> Non
 
 def mark_sources(ax: Axes, angles: Sequence[float]) -> None:
     """A green band at the signal, which is the first of ``angles``, and a dashed red line at each
-    interferer. The view stays as it is."""
-    view = ax.get_xlim()
-    ax.axvline(angles[0], color="#A6DBA0", linewidth=3, zorder=0, label="Signal")
-    for angle in angles[1:]:
-        look: Any = {"color": "#B2182B", "linewidth": 0.8, "linestyle": (0, (2, 3))}
-        ax.axvline(angle, zorder=0, label="Interferer", **look)
-    ax.set(xlabel="Angle (°)", xlim=view)
+    interferer. Call it after drawing, as it marks only what is in view."""
+    low, high = ax.get_xlim()
+    signal = {"color": "#A6DBA0", "linewidth": 3, "label": "Signal"}
+    other = {"color": "#B2182B", "linewidth": 0.8, "linestyle": (0, (2, 3)), "label": "Interferer"}
+    for number, angle in enumerate(angles):
+        if low <= angle <= high:
+            look: Any = other if number else signal
+            ax.axvline(angle, zorder=0, **look)
+    ax.set_xlabel("Angle (°)")
 
 
 def beam_patterns(
@@ -298,4 +304,7 @@ def beam_patterns(
     for w, look in zip(weights.values(), _looks(weights, marked=False), strict=True):
         ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **look)
     ax.set(xlabel="Angle (°)", ylabel="Response (dB)", ylim=(-70, None))
-    ax.set_ylim(top=max(ax.dataLim.ymax, 0) + 5)
+    if len(zoom):
+        ax.set_ylim(max(ax.dataLim.ymin - 3, -80), ax.dataLim.ymax + 4)
+    else:
+        ax.set_ylim(top=max(ax.dataLim.ymax, 0) + 5)

@@ -7,7 +7,7 @@ from helpers import ARRAY, capture
 from scipy.linalg import sqrtm
 
 import drbf
-from drbf.notebook import oracles
+from drbf.notebook import solvers
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.paper.worst_case import worst_case_weights
@@ -31,7 +31,7 @@ def feasible(w, a, r2):
 def test_regularized_weights(p):
     w = drbf.regularized_weights(p.r, p.a, 0.3 * p.c1, 0.2 * p.c2)
     assert quadratic(w, p.r + 0.3 * p.c1) == near(
-        oracles.least_cost(p.r + 0.3 * p.c1, p.a, 0.2 * p.c2)
+        solvers.least_cost(p.r + 0.3 * p.c1, p.a, 0.2 * p.c2)
     )
     assert quadratic(w, outer(p.a, p.a) - 0.2 * p.c2) == near(1)
 
@@ -40,21 +40,21 @@ def test_regularized_weights(p):
 def test_bayesian_weights(p):
     r = (30 * p.r + 7 * p.c1) / 37
     w = drbf.bayesian_weights(p.r, p.a, drbf.prior_strength(30, alpha=7).beta, p.c1, 0.2 * p.c2)
-    assert quadratic(w, r) == near(oracles.least_cost(r, p.a, 0.2 * p.c2))
+    assert quadratic(w, r) == near(solvers.least_cost(r, p.a, 0.2 * p.c2))
 
 
 @every
 def test_locally_robust(p):
     top = threshold(decompose(p.r), 0.3).matrix() + 0.3 * p.c1
     w, k = drbf.locally_robust(p.r, p.a, 0.3 * p.c1, 0.2 * p.c2, mu=0.3)
-    assert quadratic(w, top) == near(oracles.least_cost(top, p.a, 0.2 * p.c2))
-    assert k + oracles.least_cost(p.r, p.a, 0.2 * p.c2) == near(quadratic(w, top))
+    assert quadratic(w, top) == near(solvers.least_cost(top, p.a, 0.2 * p.c2))
+    assert k + solvers.least_cost(p.r, p.a, 0.2 * p.c2) == near(quadratic(w, top))
 
 
 @small
 def test_the_local_measure_is_the_worst_case(p):
     w = p.a / p.n
-    worst = oracles.worst_cost(w, oracles.interval(p.r, p.c1))
+    worst = solvers.worst_cost(w, solvers.interval(p.r, p.c1))
     nominal = 1 / quadratic(p.a, np.linalg.inv(p.r))
     assert drbf.local_robustness(w, p.r, p.a, p.c1) == near(worst - nominal)
 
@@ -65,11 +65,11 @@ def test_the_local_measure_is_the_worst_case(p):
 def test_globally_robust(p, case, uncertain):
     """The weights reach Theorem 3's minimum at their own k, and that minimum is τ."""
     r2, w = uncertain * p.c2, cp.Variable(p.n, complex=True)
-    tau = 1.4 * oracles.least_cost(p.r, p.a, r2)
+    tau = 1.4 * solvers.least_cost(p.r, p.a, r2)
     best = drbf.globally_robust(p.r, p.a, tau, ["quartic", "quadratic", p.c1][case], r2)
     penalties = [cp.sum_squares(w) ** 2, cp.sum_squares(w), cp.sum_squares(sqrtm(p.c1) @ w)]
     cost = cp.sum_squares(sqrtm(p.r) @ w) + penalties[case] / (4 * best.k)
-    assert oracles.solve(cp.Minimize(cost), [feasible(w, p.a, r2)]) == near(tau)
+    assert solvers.solve(cp.Minimize(cost), [feasible(w, p.a, r2)]) == near(tau)
     w.value = best.weights
     assert cost.value == near(tau)
     assert quadratic(best.weights, outer(p.a, p.a) - r2) == near(1)
@@ -79,7 +79,7 @@ def test_globally_robust(p, case, uncertain):
 def test_worst_case(p):
     radius, v, r = p.n**0.5 / 2, cp.Variable(p.n, complex=True), p.r + 0.1 * np.eye(p.n)
     cone = cp.real(p.a.conj() @ v) >= radius * cp.norm(v) + 1
-    cost = oracles.solve(cp.Minimize(cp.sum_squares(sqrtm(r) @ v)), [cone])
+    cost = solvers.solve(cp.Minimize(cp.sum_squares(sqrtm(r) @ v)), [cone])
     assert quadratic(worst_case_weights(decompose(p.r), p.a, 0.1, radius), r) == near(cost)
 
 

@@ -11,7 +11,7 @@ from scipy.linalg import sqrtm
 from scipy.optimize import brentq
 
 import drbf
-from drbf.notebook import oracles, settings
+from drbf.notebook import solvers, settings
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.simulation.random_problems import close, random_problems
@@ -29,18 +29,18 @@ def mixtures(corners):
 
 @every
 def test_definition_1(p):
-    worst = oracles.worst_cost(p.a / p.n, oracles.interval(p.r, 0.3 * p.c1))
+    worst = solvers.worst_cost(p.a / p.n, solvers.interval(p.r, 0.3 * p.c1))
     ours = drbf.local_robustness(p.a / p.n, p.r, p.a, r1=0.3 * p.c1)
-    assert close(ours, worst - oracles.least_cost(p.r, p.a))
+    assert close(ours, worst - solvers.least_cost(p.r, p.a))
 
 
 @every
 def test_theorem_1(p):
-    corners, nominal = [p.r, p.c1, p.c2], oracles.least_cost(p.r, p.a)
+    corners, nominal = [p.r, p.c1, p.c2], solvers.least_cost(p.r, p.a)
     w, k = cp.Variable(p.n, complex=True), cp.Variable(nonneg=True)
     bounds = [cp.sum_squares(sqrtm(r) @ w) - nominal <= k for r in corners]
-    least = oracles.solve(cp.Minimize(k), [cp.real(p.a.conj() @ w) >= 1, *bounds])
-    assert close(least + nominal, oracles.minimax(outer(p.a, p.a), mixtures(corners)))
+    least = solvers.solve(cp.Minimize(k), [cp.real(p.a.conj() @ w) >= 1, *bounds])
+    assert close(least + nominal, solvers.minimax(outer(p.a, p.a), mixtures(corners)))
 
 
 def test_theorem_2_needs_a_largest_member():
@@ -49,7 +49,7 @@ def test_theorem_2_needs_a_largest_member():
     for p in PROBLEMS:
         corners = np.array([p.r, p.c1, p.c2])
         w = drbf.regularized_weights(corners[np.linalg.trace(corners).real.argmax()], p.a)
-        value = oracles.minimax(outer(p.a, p.a), mixtures(corners))
+        value = solvers.minimax(outer(p.a, p.a), mixtures(corners))
         ratios.append(quadratic(w, corners).max() / value)
     assert min(ratios) > 1 - 1e-5 and max(ratios) > 1.1
 
@@ -58,23 +58,23 @@ def test_theorem_2_needs_a_largest_member():
 def test_the_frobenius_ball_has_no_largest_member_but_gives_a_loading(p):
     r, identity = cp.Variable((p.n, p.n), hermitian=True), np.eye(p.n)
     above = [r >> p.r + 0.3 * outer(e, e) for e in identity]  # members of the ball
-    assert oracles.solve(cp.Minimize(cp.norm(r - p.r, "fro")), above) > 0.3 * 1.4
-    value = oracles.minimax(outer(p.a, p.a), lambda r: [cp.norm(r - p.r, "fro") <= 0.3])
-    assert close(value, oracles.least_cost(p.r + 0.3 * identity, p.a))
+    assert solvers.solve(cp.Minimize(cp.norm(r - p.r, "fro")), above) > 0.3 * 1.4
+    value = solvers.minimax(outer(p.a, p.a), lambda r: [cp.norm(r - p.r, "fro") <= 0.3])
+    assert close(value, solvers.least_cost(p.r + 0.3 * identity, p.a))
 
 
 @every
 def test_theorem_2_and_examples_1_to_4(p):
-    gain, nominal = outer(p.a, p.a), oracles.least_cost(p.r, p.a)
+    gain, nominal = outer(p.a, p.a), solvers.least_cost(p.r, p.a)
     top = threshold(decompose(p.r), 0.3).matrix()
-    value = oracles.minimax(gain, lambda r: [r >> 0, r << top])
+    value = solvers.minimax(gain, lambda r: [r >> 0, r << top])
     assert close(drbf.locally_robust(p.r, p.a, mu=0.3).k + nominal, value)
     for c1, c2 in (np.eye(p.n), 0.1 * np.eye(p.n)), (p.c1, 0.1 * p.c2):
         w = drbf.locally_robust(p.r, p.a, 0.3 * c1, c2).weights
-        value = oracles.minimax(gain - c2, oracles.interval(p.r, 0.3 * c1))
+        value = solvers.minimax(gain - c2, solvers.interval(p.r, 0.3 * c1))
         assert close(quadratic(w, p.r + 0.3 * c1), value)
         blended = (p.r + 0.3 * c1) / 1.3
-        assert close(quadratic(w, blended), oracles.least_cost(blended, p.a, c2))
+        assert close(quadratic(w, blended), solvers.least_cost(blended, p.a, c2))
 
 
 @pytest.mark.parametrize("p", PROBLEMS[:3], ids=lambda p: p.n)
@@ -89,7 +89,7 @@ def test_the_constraint_of_examples_2_and_3_is_safe_and_exact_at_small_angles(p,
         np.linalg.solve(root, basis @ [np.cos(turn), np.sin(turn)]),
         0.1 * abs(b) @ abs(b) * c,
     )
-    least = oracles.least_gain(w, p.a, width, np.random.default_rng(0))
+    least = solvers.least_gain(w, p.a, width, np.random.default_rng(0))
     slack = (least - quadratic(w, outer(p.a, p.a) - width)) / quadratic(w, width)
     assert slack > -1e-5 and (slack < 1e-5) == (np.cos(2 * turn) >= 0.1)
 
@@ -97,14 +97,14 @@ def test_the_constraint_of_examples_2_and_3_is_safe_and_exact_at_small_angles(p,
 @every
 @pytest.mark.parametrize("case", range(3))
 def test_definition_2_and_theorem_3(p, case):
-    tau, penalty = 1.5 * oracles.least_cost(p.r, p.a), ["quartic", "quadratic", p.c1][case]
+    tau, penalty = 1.5 * solvers.least_cost(p.r, p.a), ["quartic", "quadratic", p.c1][case]
     w, k = drbf.globally_robust(p.r, p.a, tau, penalty)
 
     def largest_rise(**kind):
         d = cp.Variable((p.n, p.n), **kind)
         distance = cp.sum_squares(np.linalg.inv(sqrtm(p.c1)) @ d if case == 2 else d)
         distance *= np.vdot(w, w).real if case else 1
-        return oracles.solve(cp.Maximize(cp.real(w.conj() @ d @ w) - k * distance), [])
+        return solvers.solve(cp.Maximize(cp.real(w.conj() @ d @ w) - k * distance), [])
 
     rise = largest_rise(complex=True)
     assert close(quadratic(w, p.r) + rise, tau)
@@ -114,7 +114,7 @@ def test_definition_2_and_theorem_3(p, case):
     sizes = [cp.sum_squares(v), cp.norm(v), cp.norm(sqrtm(p.c1) @ v)]
     measure = cp.quad_over_lin(size, tau - cp.sum_squares(sqrtm(p.r) @ v)) / 4
     limits = [size >= sizes[case], cp.real(p.a.conj() @ v) >= 1]
-    assert close(k, oracles.solve(cp.Minimize(measure), limits))
+    assert close(k, solvers.solve(cp.Minimize(measure), limits))
 
 
 @every
@@ -134,7 +134,7 @@ def test_corollaries_1_and_2(p, white):
     r1, s = (cp.Variable((p.n, p.n), hermitian=True) for _ in range(2))  # s is t R₂
     t = cp.Variable()
     sets = [r1 >> 0, r1 << bound1, s >> 0, s << t * bound2]
-    value = oracles.solve(cp.Maximize(t), [p.r + r1 + s >> t * outer(p.a, p.a), *sets])
+    value = solvers.solve(cp.Maximize(t), [p.r + r1 + s >> t * outer(p.a, p.a), *sets])
     w = drbf.regularized_weights(p.r, p.a, bound1, bound2)
     assert close(quadratic(w, p.r + bound1), value)
 
@@ -154,13 +154,13 @@ def test_insight_1(p):
 
 @every
 def test_insight_2(p):
-    sets = (oracles.interval(p.r, e * np.eye(p.n)) for e in (0.1, 0.2, 0.4))
-    assert (np.diff([oracles.minimax(outer(p.a, p.a), s) for s in sets]) > 0).all()
+    sets = (solvers.interval(p.r, e * np.eye(p.n)) for e in (0.1, 0.2, 0.4))
+    assert (np.diff([solvers.minimax(outer(p.a, p.a), s) for s in sets]) > 0).all()
 
 
 @every
 def test_example_6_and_insight_3(p):
-    tau, identity = 1.5 * oracles.least_cost(p.r, p.a), np.eye(p.n)
+    tau, identity = 1.5 * solvers.least_cost(p.r, p.a), np.eye(p.n)
     weighted, quartic = (drbf.globally_robust(p.r, p.a, tau, c) for c in (p.c1, "quartic"))
     routes = [
         (weighted.weights, p.c1 / (4 * weighted.k)),
@@ -169,12 +169,12 @@ def test_example_6_and_insight_3(p):
         (drbf.bayesian_weights(p.r, p.a, drbf.prior_strength(20, alpha=10).beta), identity / 2),
     ]
     for w, load in routes:
-        assert close(quadratic(w, p.r + load), oracles.least_cost(p.r + load, p.a))
+        assert close(quadratic(w, p.r + load), solvers.least_cost(p.r + load, p.a))
 
 
 @every
 def test_remark_2(p):
     doubt = 0.5 * np.eye(p.n)
-    cost = oracles.least_cost(p.r, p.a, doubt)
+    cost = solvers.least_cost(p.r, p.a, doubt)
     w = drbf.regularized_weights(p.r, p.a, r1=0.5 * cost)
     assert close(quadratic(w, p.r) / quadratic(w, outer(p.a, p.a) - doubt), cost)

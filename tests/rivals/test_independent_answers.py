@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 import drbf
 from drbf.methods.inputs import Data, Manifold
 from drbf.methods.tuning import noise_level
-from drbf.notebook import oracles
+from drbf.notebook import solvers
 from drbf.paper.signal_model import decompose, quadratic, sample_covariance
 from drbf.rivals.covariance_estimates import spike_weights, tyler
 from drbf.rivals.reconstruction import urglq_covariance
@@ -37,7 +37,7 @@ def assert_parallel(w, v, tolerance=1e-3):
 
 def least_power(constraints):
     w = cp.Variable(8, complex=True)
-    oracles.solve(cp.Minimize(cp.norm(sqrtm(R) @ w)), constraints(w))
+    solvers.solve(cp.Minimize(cp.norm(sqrtm(R) @ w)), constraints(w))
     return w.value
 
 
@@ -85,7 +85,7 @@ def test_bayesian_doa_without_a_signal_averages_over_the_prior():
 def test_robust_capon():
     b = cp.Variable(8, complex=True)
     cost = cp.Minimize(cp.norm(np.linalg.inv(sqrtm(R)) @ b))
-    oracles.solve(cost, [cp.norm(b - A) <= 0.4 * 8**0.5])
+    solvers.solve(cost, [cp.norm(b - A) <= 0.4 * 8**0.5])
     w = ours("robust-capon", radius=0.4)
     assert_parallel(R @ w, b.value)
     assert np.vdot(w, b.value * 8**0.5 / np.linalg.norm(b.value)) == pytest.approx(1, abs=1e-3)
@@ -106,7 +106,7 @@ def test_globally_robust(penalty):
     size = cp.Variable()
     bound = size >= (cp.norm(w) if penalty == "quadratic" else cp.sum_squares(w))
     measure = cp.quad_over_lin(size, tau - cp.sum_squares(sqrtm(R) @ w))
-    oracles.solve(cp.Minimize(measure), [bound, A.conj() @ w == 1])
+    solvers.solve(cp.Minimize(measure), [bound, A.conj() @ w == 1])
     assert_parallel(ours("globally-robust", penalty=penalty), w.value)
 
 
@@ -167,7 +167,7 @@ def test_urglq_from_end_to_end():
     q = urglq_covariance(decompose(R), Manifold(ARRAY, LOOK), centres, np.ones(2), 8)
     v = cp.Variable(8, complex=True)
     bounds = [A.conj() @ v == 8, cp.norm(sqrtm(q) @ v) <= quadratic(A, q) ** 0.5]
-    oracles.solve(cp.Minimize(cp.norm(np.linalg.inv(sqrtm(q)) @ v)), bounds)
+    solvers.solve(cp.Minimize(cp.norm(np.linalg.inv(sqrtm(q)) @ v)), bounds)
     assert_parallel(ours("urglq", sources=3), np.linalg.solve(q, v.value), 1e-2)
 
 
@@ -187,7 +187,7 @@ def test_the_corrected_steering_vector_solves_gu_and_leshems_problem(seed):
     e = cp.Variable(8, complex=True)
     bound = cp.norm(sqrtm(ipn) @ (a + e)) <= quadratic(a, ipn) ** 0.5
     cost = cp.Minimize(cp.norm(np.linalg.inv(sqrtm(r)) @ (a + e)))
-    oracles.solve(cost, [a.conj() @ e == 0, bound])
+    solvers.solve(cost, [a.conj() @ e == 0, bound])
     np.testing.assert_allclose(corrected_steering(decompose(r), ipn, a), a + e.value, atol=1e-3)
 
 

@@ -32,6 +32,11 @@ def solve(objective: Any, constraints: list[Any]) -> float:
             return problem.solve("SCS", eps=1e-9)
 
 
+def parallel(w: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two vectors point the same way: their cosine is within 10⁻⁵ of 1."""
+    return bool(abs(np.vdot(w, other)) > (1 - 1e-5) * np.linalg.norm(w) * np.linalg.norm(other))
+
+
 def interval(centre: np.ndarray, width: np.ndarray) -> Set:
     """The covariances between ``centre`` − ``width`` and ``centre`` + ``width``."""
     return lambda r: [r >> centre - width, r << centre + width, r >> 0]

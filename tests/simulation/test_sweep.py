@@ -2,7 +2,6 @@
 
 import gc
 import multiprocessing
-import os
 import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -54,7 +53,7 @@ def test_a_failure_or_ctrl_c_cancels_the_rest(stop):
         started.append(number)
         threading.Event().wait(0.02)
         if number == 20 and stop is KeyboardInterrupt:
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)  # os.kill would end the process on Windows
         elif number == 20:
             raise stop
 

@@ -1,19 +1,31 @@
 """``drbf beamform``: list the sources in a recording, and point a beam at one of them."""
 
 import argparse
+import warnings
 from pathlib import Path
 
 from drbf.extras.beams import Recording
+from drbf.extras.recording_inputs import load_data, load_noise, load_response
 from drbf.extras.recording_report import OUTPUTS, listing, write
-from drbf.extras.recordings.array_geometry import geometry, load_on_array
+from drbf.extras.recordings.array_geometry import geometry
 from drbf.extras.recordings.loading import title_of
 from drbf.extras.recordings.options import IQ_LAYOUTS
 from drbf.methods import BEAMFORMERS, resolve
-from drbf.methods.geometry import CONVENTIONS
+from drbf.methods.geometry import CONVENTIONS, Array
 from drbf.notebook import settings
 from drbf.notebook.atomic_writes import refuse_existing
 
-_READING = ("variable", "sensor_axis", "iq", "frame_length", "channels", "start", "stop", "rate")
+#: The flags that say how to read a file, and so hold for the recording and its noise alike.
+_READING = (
+    "sensors",
+    "variable",
+    "sensor_axis",
+    "iq",
+    "frequency",
+    "frame_length",
+    "channels",
+    "rate",
+)
 
 
 def arguments(beam: argparse.ArgumentParser) -> None:
@@ -27,7 +39,8 @@ def arguments(beam: argparse.ArgumentParser) -> None:
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="an option of the method")
     add("--sector", type=float, default=10, help="degrees around --look for the signal (10)")
     group = beam.add_argument_group("geometry")
-    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add = group.add_argument
+    either = group.add_mutually_exclusive_group().add_argument
     add("--sensors", type=int, help="how many; sound, SigMF and --positions give it")
     either("--spacing", type=float, help="of a uniform line, in wavelengths (0.5)")
     either("--positions", type=Path, help="a file of positions: x, or x,y, or x,y,z")
@@ -41,7 +54,14 @@ def arguments(beam: argparse.ArgumentParser) -> None:
         help="the paper's (default); azimuth from +x towards +y; compass from +y towards +x",
     )
     add("--elevation", type=float, default=0, help="of the sources above the x-y plane, in degrees")
+    add("--response", type=Path, metavar="FILE", help="measured steering vectors, with angles")
+    add = beam.add_argument_group("the interference and noise alone").add_argument
+    add("--noise", nargs="+", metavar="FILE", help="a recording without the signal")
+    add("--noise-start", type=float, help="of such a part of that file or of the recording, in s")
+    add("--noise-stop", type=float, help="of that part, in seconds")
+    add("--noise-covariance", type=int, metavar="L", help="--noise is a covariance of L snapshots")
     add = beam.add_argument_group("reading").add_argument
+    add("--covariance", type=int, metavar="L", help="the file is a covariance of L snapshots")
     add("--channels", help="which to take, in this order and from 0, as in 1-4 or 3,0-2")
     add("--start", type=float, help="of the part to take, in seconds")
     add("--stop", type=float, help="of that part, in seconds")
@@ -52,32 +72,40 @@ def arguments(beam: argparse.ArgumentParser) -> None:
     add("--frame-length", type=int, help="samples of a waveform in each snapshot")
 
 
+def _read(args: argparse.Namespace) -> Recording:
+    """The data, their array and their noise, from the files that the flags name."""
+    if args.speed is not None and args.positions is None and args.spacing is None:
+        raise ValueError("--speed needs --spacing or --positions, in metres")
+    reading = {name: getattr(args, name) for name in _READING}
+    reading["layout"] = args.positions or (0.5 if args.spacing is None else args.spacing)
+    reading["metres"] = args.speed is not None
+    x, places = load_data(args.file, args.covariance, start=args.start, stop=args.stop, **reading)
+    reading |= {"start": args.noise_start, "stop": args.noise_stop}
+    noise = load_noise(args.noise, args.file, (args.noise_covariance, args.covariance), **reading)
+    pointing = {"angles": args.angles, "elevation": args.elevation}
+    array = geometry(places, args.frequency, args.speed, args.flip, **pointing)
+    if args.response:
+        response = load_response(args.response, args.channels)
+        array = Array(array.positions, response=response, **pointing)
+    warnings.filterwarnings("ignore", "the samples are real")  # the readers have said so
+    return Recording(x, array, noise)
+
+
 def command(args: argparse.Namespace) -> None:
     """Read, compute, and only then write and print."""
     options = settings.assignments(args.set)
     resolve(BEAMFORMERS, args.method, options)
     if not args.force:
         refuse_existing(args.out, OUTPUTS, "pass --force to overwrite it")
-    if args.speed is not None and args.positions is None and args.spacing is None:
-        raise ValueError("--speed needs --spacing or --positions, in metres")
-    x, places = load_on_array(
-        args.file,
-        args.sensors,
-        args.positions or (0.5 if args.spacing is None else args.spacing),
-        metres=args.speed is not None,
-        frequency=args.frequency,
-        **{name: getattr(args, name) for name in _READING},
-    )
-    pointing = {"angles": args.angles, "elevation": args.elevation}
-    array = geometry(places, args.frequency, args.speed, args.flip, **pointing)
-    recording = Recording(x, array)
+    recording = _read(args)
+    array, snapshots = recording.array, recording.data.count
     found = recording.find_sources(args.look)
     beam = recording.beamform(args.look, args.method, sector=args.sector, **options)
-    recording.check_pointing(args.look, args.sector, beam.weights)
     write(args.out, title_of(args.file), recording, array, args.look, args.method, beam, found)
-    print(f"{len(x)} sensors across {array.aperture:.3g} wavelengths, {x.shape[1]} snapshots")
+    print(f"{array.sensors} sensors across {array.aperture:.3g} wavelengths, {snapshots} snapshots")
     print(listing(found, args.angles))
     if beam.report:
         print(beam.report)
-    origin = " (this project's, not the paper's)" * (args.method == "auto")
-    print(f"{args.method}{origin} wrote {', '.join(OUTPUTS)} to {args.out}")
+    origin = " (this project's, not the paper's)" if args.method == "auto" else ""
+    written = [name for name in OUTPUTS if (args.out / name).exists()]
+    print(f"{args.method}{origin} wrote {', '.join(written)} to {args.out}")

@@ -1,31 +1,37 @@
 """From snapshots to weights, to a spectrum, or to a list of sources."""
 
-import warnings
-from collections.abc import Callable
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.extras import screening
+from drbf.extras import advice, screening
+from drbf.extras.covariances import Covariance, as_data
 from drbf.extras.frames import Frame, checked_angles
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
 from drbf.methods.geometry import Array, check_array
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import output
 
+#: The methods that read the snapshots themselves, and not only their covariance.
+NEED_SNAPSHOTS = {"shrinkage", "m-estimator"}
+#: The methods that look for the signal in the data, and so cannot work on noise alone.
+NEED_SIGNAL = {"eigenspace", "bayesian-doa", "ipn-corrected", "signal-cancellation", "urglq"}
+
 
 class _Pair(NamedTuple):
     weights: np.ndarray
-    output: np.ndarray
+    output: Any
 
 
 class Beam(_Pair):
     """The ``weights`` w ``(..., sensors)`` and the ``output`` wᴴx ``(..., snapshots)``.
 
-    It unpacks as those two. For ``auto``, ``report`` says what it did; a batch has an array of
-    reports. Other methods have None.
+    It unpacks as those two. A ``Covariance`` has no snapshots, so its output is None. For ``auto``,
+    ``report`` says what it did; a batch has an array of reports. Other methods have None.
     """
 
     report: Any = None
@@ -39,120 +45,176 @@ class Sources(NamedTuple):
     noise: float
 
 
-def _data(x: ArrayLike, array: Array) -> Data:
-    check_array(array)
-    shape = np.shape(x)
-    if len(shape) > 1 and shape[-2] != array.sensors and 0 not in shape:
-        hint = "; they look transposed, so pass x.T" if shape[-1] == array.sensors else ""
-        raise ValueError(
-            f"snapshots must have shape (..., {array.sensors}, snapshots), not {shape}{hint}"
-        )
-    x = checks.samples(x)
-    with np.errstate(over="ignore", invalid="ignore"):
-        data = Data(x)
-        power = np.linalg.trace(data.covariance).real
-    if not ((power > 1e-120) & (power < 1e120)).all():
-        raise ValueError("the samples' size must lie between 1e-60 and 1e60; rescale them")
-    screening.check_not_covariance(x)
-    return data
+class _Part(NamedTuple):
+    """What a method is run on: a whole batch, or if channels are left out, one ``item``."""
+
+    data: Data
+    noise: Data | None
+    array: Array
+    keep: np.ndarray  # the mask of the usable channels, which alone are in the three above
+    item: tuple[int, ...] = ()
+
+
+def _item(data: Data, batch: tuple[int, ...], index: tuple[int, ...]) -> Data:
+    """One recording of ``data``, which are those of a ``batch`` or broadcast to it."""
+    x = np.broadcast_to(data.x, batch + data.x.shape[-2:])
+    r = np.broadcast_to(data.covariance, batch + data.covariance.shape[-2:])
+    return Data(x[index], np.broadcast_to(data.count, batch)[index], r[index])
+
+
+def _for_batch(name: str, shape: tuple[int, ...], batch: tuple[int, ...]) -> None:
+    """Refuse leading axes of an argument that do not broadcast to the ``batch``."""
+    pairs = zip(shape[::-1], batch[::-1], strict=False)
+    if len(shape) > len(batch) or any(own not in (1, size) for own, size in pairs):
+        raise ValueError(f"{name} is for a batch of shape {shape}, but that of x is {batch}")
+
+
+def _options_of(part: _Part, options: Mapping[str, Any], batch: tuple[int, ...]) -> dict[str, Any]:
+    """The ``options`` for one part: its item's own values, and a matrix's usable channels."""
+    own = dict(options)
+    for name, value in options.items():
+        if name == "prior_sectors" or value is None or isinstance(value, str):
+            continue
+        matrix: tuple[int, ...] = ()
+        if name in ("prior", "penalty"):
+            value = checks.hermitian(name, value, len(part.keep))[..., part.keep, :][..., part.keep]
+            own[name], matrix = value, value.shape[-2:]
+        if part.item and np.ndim(value) > len(matrix):
+            _for_batch(name, np.shape(value)[: np.ndim(value) - len(matrix)], batch)
+            own[name] = np.broadcast_to(value, batch + matrix)[part.item]
+    return own
+
+
+def _auto(part: _Part, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
+    """``auto``'s weights and reports. It is imported here, as other methods do not need it."""
+    from drbf.extras.auto import explain
+    from drbf.extras.noise_alone import auto_with_noise
+
+    screening.check_search(manifold.array)
+    if part.noise is None:
+        return explain(part.data, manifold)
+    batch = part.data.x.shape[:-2]
+    w, reports = np.empty(part.data.x.shape[:-1], complex), np.full(batch, None)
+    for index in np.ndindex(batch):
+        data, noise = _item(part.data, batch, index), _item(part.noise, batch, index)
+        w[index], reports[index] = auto_with_noise(data, noise, manifold)
+    return w, reports
 
 
 class Recording:
-    """Snapshots on an array, checked and screened once, whatever is then asked of them."""
+    """Data on an array, checked and screened once, whatever is then asked of them.
 
-    def __init__(self, x: ArrayLike, array: Array) -> None:
-        self.data, self.array = _data(x, array), array
+    The arguments are those of ``beamform``.
+    """
+
+    def __init__(
+        self, x: ArrayLike | Covariance, array: Array, noise: ArrayLike | Covariance | None = None
+    ) -> None:
+        check_array(array)
+        self.array = array
+        self.data = as_data(x, array.sensors)
+        try:
+            self.noise = None if noise is None else as_data(noise, array.sensors, "noise")
+        except ValueError as error:
+            raise ValueError(f"in the noise: {error}") from None
         self._batch = self.data.x.shape[:-2]
-        x, r, plain = self.data.x, self.data.covariance, Frame(array, 0).array
-        items = [Data(x[i], covariance=r[i]) for i in np.ndindex(self._batch)]
-        masks = [screening.usable_channels(item, plain) for item in items]
-        self._whole = np.all(masks)
-        #: The data, array and mask of usable channels: one for the batch, or one for each item.
-        self._parts = [(self.data, array, masks[0])]
-        if not self._whole:
-            self._parts = [
-                (screening.channels(item, keep), array.subset(keep), keep)
-                for item, keep in zip(items, masks, strict=True)
-            ]
-        self._listed: dict[float, Sources] = {}
+        if self.noise:
+            _for_batch("noise", self.noise.x.shape[:-2], self._batch)
+        screening.check_complex(self.data.x)
+        screening.check_spacing(array)
+        self._parts = self._screened()
+        self._listings: dict[float, Sources] = {}
 
-    def _frame(self, array: Array, look: float) -> Frame:
-        if np.isclose(abs(array.elevation), 90):
-            raise ValueError(
-                f"at an elevation of {array.elevation:g}°, all angles are one direction; turn the "
-                "coordinates so that the source lies near the plane of x and y"
-            )
-        return Frame(array, checks.scalar("look", checked_angles("look", look, self.array)))
+    def _screened(self) -> list[_Part]:
+        """The whole batch if all its channels are usable, and else each item with its own."""
+        plain = Frame(self.array, 0).array
+        items = []
+        for index in np.ndindex(self._batch):
+            data = _item(self.data, self._batch, index)
+            noise = self.noise and _item(self.noise, self._batch, index)
+            keep = screening.usable_channels(data, plain)
+            if noise:
+                keep &= screening.live_channels(noise)
+            items.append((data, noise, keep, index))
+        if all(keep.all() for _, _, keep, _ in items):
+            return [_Part(self.data, self.noise, self.array, keep)]
+        parts = []
+        for data, noise, keep, index in items:
+            data, noise = screening.channels(data, keep), noise and screening.channels(noise, keep)
+            parts.append(_Part(data, noise, self.array.subset(keep), keep, index))
+        return parts
 
-    def _each(self, job: Callable[..., tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
-        """The arrays from ``job(data, array, mask)``, in the shape of the batch."""
-        results = [job(*part) for part in self._parts]
-        if self._whole:
+    def _joined(self, results: list[np.ndarray]) -> np.ndarray:
+        """The results of the parts, in the shape of the batch."""
+        if not self._parts[0].item:
             return results[0]
-        joined = map(np.stack, zip(*results, strict=True))
-        return tuple(each.reshape(self._batch + each.shape[1:]) for each in joined)
+        return np.stack(results).reshape(self._batch + results[0].shape)
+
+    def _frame(self, part: _Part, look: float) -> Frame:
+        if np.isclose(abs(self.array.elevation), 90):
+            raise ValueError(
+                f"at an elevation of {self.array.elevation:g}°, all angles are one direction; turn "
+                "the coordinates so that the source lies near the plane of x and y"
+            )
+        return Frame(part.array, checks.scalar("look", checked_angles("look", look, self.array)))
+
+    def _check_method(self, method: str) -> None:
+        """Refuse a method that cannot work on these data, and warn if they are very few."""
+        adapts_to = self.noise or self.data
+        if method in NEED_SNAPSHOTS and not adapts_to.x.size:
+            raise ValueError(f"{method} needs the snapshots themselves, not their covariance")
+        if method in NEED_SIGNAL and self.noise:
+            raise ValueError(f"{method} looks for the signal in the data, so it takes no noise")
+        if method != "bartlett":
+            fewest = min(self.data.count.min(), adapts_to.count.min())
+            screening.check_snapshots(int(fewest), self.array.sensors, 3)
 
     def beamform(self, look: float, method: str, *, sector: float = 10, **options: Any) -> Beam:
         """See ``drbf.beamform``."""
-        function, prior = resolve(BEAMFORMERS, method, options), options.get("prior")
-        prior = prior if prior is None else checks.hermitian("prior", prior, self.array.sensors)
-
-        def job(data: Data, array: Array, keep: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            frame, batch = self._frame(array, look), data.x.shape[:-2]
-            kept = {} if prior is None else {"prior": prior[..., keep, :][..., keep]}
-            if "prior_sectors" in options:
-                kept["prior_sectors"] = frame.sectors(options["prior_sectors"])
+        function = resolve(BEAMFORMERS, method, options)
+        self._check_method(method)
+        weights, reports = [], []
+        for part in self._parts:
+            frame = self._frame(part, look)
             manifold = Manifold(frame.array, frame.look, sector)
-            w, reports = np.zeros(batch + keep.shape, complex), np.full(batch, None)
+            w = np.zeros(part.data.x.shape[:-2] + part.keep.shape, complex)
             if method == "auto":
-                from drbf.extras.auto import explain
-
-                screening.check_search(frame.array)
-                w[..., keep], reports = explain(data, manifold)
+                w[..., part.keep], report = _auto(part, manifold)
+                reports.append(report)
             else:
-                w[..., keep] = function(data, manifold, **kept)
-            screening.check_loadings(data, method, function.keywords)
-            return w, reports
-
-        w, reports = self._each(job)
-        for fallback in {report.fallback for report in reports.flat if report and report.fallback}:
-            warnings.warn(f"auto fell back: {fallback}", stacklevel=3)
-        if method != "bartlett":
-            screening.check_snapshots(self.data.x.shape[-1], self.array.sensors, 3)
-        if not self._batch and self._may_null_signal(look, sector, w, method == "auto"):
-            self.check_pointing(look, sector, w)
-        beam = Beam(w, output(w, self.data.x))
-        beam.report = reports[()] if method == "auto" else None
+                own = _options_of(part, options, self._batch)
+                if "prior_sectors" in own:
+                    own["prior_sectors"] = frame.sectors(own["prior_sectors"])
+                w[..., part.keep] = function(part.noise or part.data, manifold, **own)
+                advice.check_loadings(part.noise or part.data, method, function.keywords)
+            weights.append(w)
+        w = self._joined(weights)
+        beam = Beam(w, output(w, self.data.x) if self.data.x.size else None)
+        if reports:
+            beam.report = self._joined(reports)[()]
+        self._advise(frame, manifold, beam)
         return beam
 
-    def _may_null_signal(self, look: float, sector: float, w: np.ndarray, any_count: bool) -> bool:
-        """Whether ``check_pointing`` is worth its search: for a lone source, or ``any_count``."""
-        [(data, array, keep)] = self._parts
-        frame, values = self._frame(array, look), data.eigen.values
-        if not (any_count or values[0] > 30 * values[1]) or not screening.can_search(frame.array):
-            return False
-        manifold = Manifold(frame.array, frame.look, sector)
-        angle = screening.loses_strongest(data, manifold, w[keep])
-        return angle is not None and bool(any_count or manifold.off_sector(angle) > 0)
+    def _advise(self, frame: Frame, manifold: Manifold, beam: Beam) -> None:
+        """Warn of what is likely to spoil the ``beam``. Only a single recording is searched."""
+        if self.array.response and not self.array.response.covers(frame.given_look):
+            screening.warn(f"the response was not measured near {frame.given_look:g}°")
+        fallbacks = {each.fallback for each in np.ravel(beam.report) if each and each.fallback}
+        if not self._batch and screening.can_search(frame.array) and self._is_blind(beam):
+            [part] = self._parts
+            w, listing = beam.weights[part.keep], partial(self._listed, frame)
+            if advice.check_elevation(part.data, manifold, w, bool(fallbacks)):
+                return  # that is the cause of all the rest
+            advice.check_pointing(part.data, frame, manifold, w, listing)
+            advice.check_length(part.data, manifold, w, listing)
+        for fallback in fallbacks:
+            screening.warn(f"auto fell back: {fallback}")
 
-    def check_pointing(self, look: float, sector: float, w: np.ndarray) -> None:
-        """Warn if ``w`` nulls the strongest source near the sector, which holds no other."""
-        data, frame, keep, (angles, powers, _) = self._survey(look)
-        manifold, w = Manifold(frame.array, frame.look, sector), w[keep]
-        off = manifold.off_sector(angles)
-        if not off.size or off[0] > screening.margin(frame.array) or (off[1:] <= 0).any():
-            return
-        response = abs(np.vdot(w, frame.array.steering(angles[0]))) ** 2
-        if min(response, np.vdot(w, data.covariance @ w).real / powers[0]) < 0.25:
-            which = "only" if off.size == 1 else "strongest"
-            where = "outside" if off[0] > 0 else "in"
-            advice = "widen the sector" if off[0] > 0 else "use a more robust method"
-            warnings.warn(
-                f"the {which} source, at {frame.outward(angles)[0]:z.1f}°, lies {where} the sector "
-                f"of {look:g}° ± {sector / 2:g}° and is nulled; if it is the signal, look there or "
-                f"{advice}",
-                stacklevel=4,
-            )
+    def _is_blind(self, beam: Beam) -> bool:
+        """Whether the beam had only the assumed directions to tell the signal from the rest."""
+        if self.noise is None:
+            return True
+        return beam.report is not None and not beam.report.signal_found
 
     def spectrum(self, angles: ArrayLike, method: str, **options: Any) -> np.ndarray:
         """See ``drbf.spectrum``."""
@@ -160,64 +222,138 @@ class Recording:
         theta = checked_angles("angles", angles, self.array)
         if not theta.size:
             raise ValueError("angles is empty")
+        powers = []
+        for part in self._parts:
+            own = _options_of(part, options, self._batch)
+            power = function(part.data, part.array.steering(theta.ravel()), **own)
+            advice.check_loadings(part.data, method, function.keywords)
+            powers.append(power.reshape(power.shape[:-1] + theta.shape))
+        return self._joined(powers)
 
-        def job(data: Data, array: Array, _: np.ndarray) -> tuple[np.ndarray]:
-            power = function(data, array.steering(theta.ravel()))
-            screening.check_loadings(data, method, function.keywords)
-            return (power.reshape(power.shape[:-1] + theta.shape),)
-
-        return self._each(job)[0]
-
-    def _survey(self, look: float) -> tuple[Data, Frame, np.ndarray, Sources]:
-        """The usable data, their frame and mask, and the sources in the frame's angles."""
+    def _listed(self, frame: Frame) -> Sources:
+        """The sources of a single recording, in the angles of the ``frame``."""
         from drbf.extras.auto import list_sources
 
-        if self._batch:
-            shape = f"({self.array.sensors}, snapshots), not {self.data.x.shape}"
-            raise ValueError(f"give one recording, {shape}")
-        [(data, array, keep)] = self._parts
-        frame = self._frame(array, look)
         screening.check_search(frame.array)
-        if (key := float(look)) not in self._listed:
-            self._listed[key] = Sources(*list_sources(data, Manifold(frame.array, frame.look)))
-        return data, frame, keep, self._listed[key]
+        if frame.given_look not in self._listings:
+            found = list_sources(self._parts[0].data, Manifold(frame.array, frame.look))
+            self._listings[frame.given_look] = Sources(*found)
+        return self._listings[frame.given_look]
 
     def find_sources(self, look: float = 0) -> Sources:
         """See ``drbf.find_sources``."""
-        data, frame, keep, found = self._survey(look)
-        least = min(max(keep.sum() // 2, len(found.angles)) + 1, keep.sum())
-        screening.check_snapshots(data.x.shape[-1], self.array.sensors, max(least, 4))
+        if self._batch:
+            raise ValueError(
+                f"give one recording, ({self.array.sensors}, snapshots), not a batch of shape "
+                f"{self._batch}"
+            )
+        [part] = self._parts
+        frame = self._frame(part, look)
+        found = self._listed(frame)
+        sensors = part.array.sensors
+        least = min(max(sensors // 2, len(found.angles)) + 1, sensors)
+        screening.check_snapshots(int(self.data.count), self.array.sensors, max(least, 4))
         return found._replace(angles=frame.outward(found.angles))
 
 
 def beamform(
-    x: ArrayLike,
+    x: ArrayLike | Covariance,
     array: Array,
     look: float,
     method: str = "auto",
     *,
     sector: float = 10,
+    noise: ArrayLike | Covariance | None = None,
     **options: Any,
 ) -> Beam:
-    """Point ``array`` at ``look`` degrees, adapting to the snapshots ``(..., sensors, snapshots)``.
+    """Form a beam that passes the signal from ``look``, and suppresses the rest.
 
-    The signal lies within the ``sector`` degrees centred on ``look``, as ``array`` counts angles.
-    The default method, ``auto``, is this project's addition; the paper's own is ``ipn-udl``. A dead
-    or duplicated channel gets a warning and the weight 0.
+    A dead or duplicated channel gets a warning and the weight 0. The methods are:
 
+    - This project's, with nothing to set: ``auto``.
+    - The paper's own, Algorithm 1: ``ipn-udl``.
+    - Delay and sum, and Capon's: ``bartlett``, ``capon``.
+    - Capon's on a loaded covariance: ``capon-dl``, ``capon-threshold``, ``capon-regularized``,
+      ``capon-bayesian``, ``globally-robust``.
+    - On a better estimate of the covariance: ``shrinkage``, ``m-estimator``, ``spiked``.
+    - On a reconstruction of the interference: ``ipn``, ``ipn-dl``, ``ipn-maxent``,
+      ``ipn-corrected``, ``ipn-music``, ``urglq``, ``meps``, ``signal-cancellation``.
+    - For a steering vector in doubt: ``worst-case``, ``robust-capon``, ``probabilistic``,
+      ``eigenspace``, ``norm-constrained``.
+    - For a direction in doubt: ``lcmv``, ``taper``, ``bayesian-doa``, ``pattern-control``.
+
+    Parameters
+    ----------
+    x : (..., N, L) array, or Covariance
+        L snapshots of N sensors, in any unit. Leading axes are a batch of recordings.
+    array : Array
+        The sensors. Every angle is in degrees, as this array counts them.
+    look : float
+        The signal's direction.
+    method : str
+        One of those above.
+    sector : float
+        The whole width, in degrees and centred on ``look``, within which the signal lies.
+    noise : (..., N, M) array, or Covariance, optional
+        The interference and noise without the signal. One stretch can serve a whole batch. ``auto``
+        whitens with it, and learns the signal's true steering vector from what is new in ``x``. Any
+        other method adapts to it in place of ``x``, which is the paper's MVDR scheme.
+    **options
+        The method's own, which docs/reference.md lists with their defaults. A loading may be an
+        array with a value for each recording of a batch.
+
+    Returns
+    -------
+    Beam
+        The ``weights`` w ``(..., N)``, the ``output`` wᴴx ``(..., L)``, and ``auto``'s ``report``.
+        The weights have wᴴa = 1 for the steering vector a that the method used.
+
+    Examples
+    --------
     >>> from drbf import Scene, ula
     >>> beam = beamform(Scene().simulate(snr_db=20, snapshots=30), ula(10), look=-30)
     >>> abs(ula(10).steering([-30, -22, 30]) @ beam.weights.conj()).round(1)
     array([1., 0., 0.])
     """
-    return Recording(x, array).beamform(look, method, sector=sector, **options)
+    return Recording(x, array, noise).beamform(look, method, sector=sector, **options)
 
 
 def spectrum(
-    x: ArrayLike, array: Array, angles: ArrayLike, method: str = "capon", **options: Any
+    x: ArrayLike | Covariance,
+    array: Array,
+    angles: ArrayLike,
+    method: str = "capon",
+    **options: Any,
 ) -> np.ndarray:
-    """The spatial spectrum ``(..., angles)`` of snapshots ``(..., sensors, snapshots)``, unscaled.
+    """The spatial spectrum: the power that seems to come from each of the ``angles``.
 
+    For the steering vector a and the sample covariance R̂, the methods are:
+
+    - ``bartlett``: aᴴR̂a/N², the output power of delay and sum.
+    - ``capon``: 1/(aᴴR̂⁻¹a), eq. (49). ``capon-dl`` has R̂ + εI there, and ``capon-udl`` R̂ + Γ of
+      eq. (50).
+    - ``maxent`` and ``music``: sharper peaks, whose heights are not powers.
+
+    Parameters
+    ----------
+    x : (..., N, L) array, or Covariance
+        L snapshots of N sensors, in any unit. Leading axes are a batch of recordings.
+    array : Array
+        The sensors. Every angle is in degrees, as this array counts them.
+    angles : (angles,) array
+        The directions at which to give the power.
+    method : str
+        One of those above.
+    **options
+        The method's own, which docs/reference.md lists with their defaults.
+
+    Returns
+    -------
+    (..., angles) array
+        Not in dB, and not scaled to its peak.
+
+    Examples
+    --------
     >>> from drbf import Scene, ula
     >>> x, angles = Scene(angles=[20], powers=[1]).simulate(10, 100), np.arange(-90, 91)
     >>> int(angles[spectrum(x, ula(10), angles).argmax()])
@@ -226,11 +362,26 @@ def spectrum(
     return Recording(x, array).spectrum(angles, method, **options)
 
 
-def find_sources(x: ArrayLike, array: Array, look: float = 0) -> Sources:
-    """The sources in one recording ``(sensors, snapshots)``, counted as ``auto`` counts them.
+def find_sources(x: ArrayLike | Covariance, array: Array, look: float = 0) -> Sources:
+    """The sources in one recording, counted as ``auto`` counts them.
 
-    Of directions that the array cannot tell apart, the one nearest to ``look`` is given.
+    Parameters
+    ----------
+    x : (N, L) array, or Covariance
+        L snapshots of N sensors, in any unit.
+    array : Array
+        The sensors. Every angle is in degrees, as this array counts them.
+    look : float
+        Of directions that the array cannot tell apart, the one nearest to this is given.
 
+    Returns
+    -------
+    Sources
+        The ``angles`` and ``powers`` ``(sources,)``, strongest first, and the ``noise`` power.
+        Powers are at one sensor, in the unit of ``x`` squared.
+
+    Examples
+    --------
     >>> from drbf import Scene, ula
     >>> find_sources(Scene(powers=[1, 10, 5]).simulate(20, 200), ula(10)).angles.round()
     array([-22.,  30., -30.])

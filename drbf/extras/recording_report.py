@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from drbf.extras.beams import Beam, Recording, Sources
+from drbf.extras.covariances import Covariance
 from drbf.extras.frames import first_angle
 from drbf.methods.geometry import CONVENTIONS, Array, all_angles, search_step, wrap
 from drbf.notebook import plots
@@ -28,8 +29,10 @@ def listing(found: Sources, angles: str = "broadside") -> str:
          -30.0°    10.0 dB       20.0 dB
     """
     count, noise = len(found.angles), 10 * np.log10(found.noise)
-    lines = [f"{count} source{'s' * (count != 1)} found; noise power {noise:z.1f} dB"]
-    lines += [f"{_HEADINGS[angles]:>11}      power   above noise"] * (count > 0)
+    sources = "1 source" if count == 1 else f"{count} sources"
+    lines = [f"{sources} found; noise power {noise:z.1f} dB"]
+    if count:
+        lines.append(f"{_HEADINGS[angles]:>11}      power   above noise")
     for angle, power in zip(found.angles, 10 * np.log10(found.powers), strict=True):
         lines.append(f"{angle:z10.1f}° {power:z7.1f} dB {power - noise:z10.1f} dB")
     return "\n".join(lines)
@@ -42,9 +45,10 @@ def layout(array: Array, look: float) -> Figure:
     zero, sense = CONVENTIONS[array.angles]
     theta, xy = np.radians(zero + sense * look), array.coordinates[:, :2]
     centre, size = xy.mean(axis=0), np.ptp(xy, axis=0).max()
-    tail, head = centre - size * np.outer([1, 0.65], [np.sin(theta), np.cos(theta)])
+    travel = size * np.array([np.sin(theta), np.cos(theta)])
+    tail, head = centre - travel, centre - 0.65 * travel
     ax.plot(*xy.T, "ko")
-    for n in range(0, len(xy), 1 + len(xy) // 33):
+    for n in range(0, len(xy), 1 + len(xy) // 33):  # more numbers would overlap
         ax.annotate(str(n), xy[n], (4, 4), textcoords="offset points")
     ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": "#D55E00", "lw": 2})
     corners = np.vstack([xy, tail])
@@ -55,7 +59,7 @@ def layout(array: Array, look: float) -> Figure:
 
 
 def overview(
-    x: np.ndarray | Recording,
+    x: np.ndarray | Covariance | Recording,
     array: Array,
     look: float,
     weights: dict[str, np.ndarray],
@@ -65,9 +69,8 @@ def overview(
     figure, (left, middle, right) = plots.panels(1, 3)
     recording = x if isinstance(x, Recording) else Recording(x, array)
     values = recording.data.eigen.values
-    left.plot(
-        np.flatnonzero(values) + 1, plots.decibels(values[values > 0]), "ko", label="Eigenvalue"
-    )
+    positive = values[values > 0]
+    left.plot(np.arange(len(positive)) + 1, plots.decibels(positive), "ko", label="Eigenvalue")
     left.set(xlabel="Number", ylabel="Power (dB)", title="Eigenvalues", xlim=(0, len(values) + 1))
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
     first = first_angle(array, look)
@@ -75,7 +78,7 @@ def overview(
     angles = np.union1d(grid, found.angles)
     blocks = np.array_split(angles, 1 + len(angles) * array.sensors // 2**21)  # to bound the memory
     load = max(found.noise, 1e-8 * values[0])  # lets Capon work on a singular covariance
-    for method, options in ("bartlett", {}), ("capon-dl", {"epsilon": load}):
+    for method, options in {"bartlett": {}, "capon-dl": {"epsilon": load}}.items():
         power = np.concatenate([recording.spectrum(b, method, **options) for b in blocks])
         middle.plot(angles, plots.decibels(power), **plots.style(method, marked=False))
     middle.set(ylabel="Power (dB)", title="Spectrum")
@@ -85,7 +88,7 @@ def overview(
     shown = look if first <= look <= first + 360 else float(wrap(look, first))
     right.plot(shown, 0, "kv", label="Look direction")
     right.set(ylabel="Response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5))
-    raised = f" at {array.elevation:g}° elevation" * bool(array.elevation)
+    raised = f" at {array.elevation:g}° elevation" if array.elevation else ""
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")
         ax.set(xlabel=AXES[array.angles] + raised, xticks=np.linspace(grid[0], grid[-1], 5))
@@ -96,20 +99,22 @@ def overview(
 def write(
     out: Path,
     title: str,
-    x: np.ndarray | Recording,
+    x: np.ndarray | Covariance | Recording,
     array: Array,
     look: float,
     method: str,
     beam: Beam,
     found: Sources,
 ) -> None:
-    """Write the ``OUTPUTS`` to the folder ``out``."""
+    """Write the ``OUTPUTS`` to the folder ``out``. A covariance has no output.npy."""
     with staged(out) as scratch, plt.rc_context(plots.STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # repeats of those given, and missing glyphs
-        weights, output, picture = (scratch / name for name in OUTPUTS)
-        np.save(weights, beam.weights)
-        np.save(output, beam.output)
+        np.save(scratch / "weights.npy", beam.weights)
+        if beam.output is not None:
+            np.save(scratch / "output.npy", beam.output)
         figure = overview(x, array, look, {method: beam.weights}, found)
         figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
-        figure.savefig(picture, dpi=150)
+        figure.savefig(scratch / "beam.png", dpi=150)
         plt.close(figure)
+    if beam.output is None:
+        (out / "output.npy").unlink(missing_ok=True)  # an earlier run's would pass for this one's

@@ -1,5 +1,8 @@
 """An array of any shape, its ways to count directions, and the grids of angles that suit it."""
 
+from pkgutil import resolve_name
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,30 +11,52 @@ from drbf.paper.arrays import angles_outside, steering_vectors
 
 MAX_APERTURE = 4096  # wavelengths
 #: Each way to count directions, as (θ₀, s): its angle φ is θ = θ₀ + s φ from broadside.
-CONVENTIONS = {"broadside": (0, 1), "azimuth": (-90, -1), "compass": (-180, 1)}
+CONVENTIONS = {"broadside": (0.0, 1), "azimuth": (-90.0, -1), "compass": (-180.0, 1)}
 CHECK_UNITS = "check the units: were metres taken for wavelengths, or millimetres for metres?"
 
 
 class Array:
-    """Sensors at ``positions`` in wavelengths: ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``.
+    """Sensors at known places, and the steering vectors that a beamformer assumes for them.
 
-    The paper's ``angles`` count from broadside: a plane wave at θ reaches the sensor at (x, y) with
-    phase exp(−j 2π (x sin θ + y cos θ)). As a lag, that is a wave that *travels* towards +y at 0°.
+    A plane wave at θ from broadside reaches the sensor at (x, y) with the phase
+    exp(−j 2π (x sin θ + y cos θ)). The sensor nearer to the source leads in phase, so at 0° this
+    wave *travels* towards +y.
 
+    Parameters
+    ----------
+    positions : (N,), (N, 2) or (N, 3) array
+        In wavelengths: x along a line, or x and y, or x, y and z.
+    angles : {"broadside", "azimuth", "compass"}
+        How every direction is counted, in degrees. The first is the paper's θ. The others say where
+        a wave comes *from*: an azimuth turns from +x towards +y, and a compass bearing from +y
+        (north) towards +x (east).
+    elevation : float
+        The degrees that all sources lie above the plane of x and y, towards +z.
+    response : pair of an (M,) and an (M, N) array, optional
+        Angles, and the steering vector measured at each. Their ratio to the plane wave is
+        interpolated, and beyond the measured angles it is that of the nearest. One row is thus a
+        calibration of each sensor's gain and phase. A row's own size and phase do not matter.
+
+    Examples
+    --------
     >>> Array([0, 0.5, 1]).steering(30).round(3) + 0
     array([ 1.+0.j,  0.-1.j, -1.+0.j])
-
-    The other two say where a wave comes *from*: "azimuth" turns from +x towards +y, and "compass"
-    from +y (north) towards +x (east). The sensor nearer to the source leads in phase.
-
     >>> Array([0, 0.25], angles="azimuth").steering(0).round(3) + 0
     array([1.+0.j, 0.+1.j])
 
-    All sources lie ``elevation`` degrees above the plane of x and y, towards +z.
+    Here a source at 0° has shown that the last sensor is wired the wrong way round.
+
+    >>> Array([0, 0.5, 1], response=([0], [[5, 5, -5]])).steering(30).round(3) + 0
+    array([1.+0.j, 0.-1.j, 1.+0.j])
     """
 
     def __init__(
-        self, positions: ArrayLike, *, angles: str = "broadside", elevation: float = 0
+        self,
+        positions: ArrayLike,
+        *,
+        angles: str = "broadside",
+        elevation: float = 0,
+        response: Any = None,
     ) -> None:
         p = checks.number("positions", positions)
         if p.ndim not in (1, 2) or p.shape[1:] not in ((), (2,), (3,)):
@@ -58,33 +83,54 @@ class Array:
             raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
         #: Directions run from −span to span degrees: a line cannot tell front from back.
         self.span = 180.0 if in_y or angles != "broadside" else 90.0
+        #: None, or a function from angles to the measured vectors' ratio to the plane waves.
+        self.response: Any = None
+        if response is not None:  # imported by name, so that the replication does not depend on it
+            self.response = resolve_name("drbf.extras.response:Response")(self, response)
 
     def __repr__(self) -> str:
         angles = "" if self.angles == "broadside" else f", angles={self.angles!r}"
         elevation = f", elevation={self.elevation:g}" if self.elevation else ""
-        return f"Array({self.positions.tolist()}{angles}{elevation})"
+        response = f", response={self.response!r}" if self.response else ""
+        return f"Array({self.positions.tolist()}{angles}{elevation}{response})"
 
     def steering(self, angles: ArrayLike) -> np.ndarray:
-        """Steering vectors ``(..., sensors)`` for ``angles`` ``(...)``, in the array's degrees."""
+        """The steering vectors: plane waves, or those of the measured response.
+
+        Parameters
+        ----------
+        angles : (...) array
+            In degrees, as this array counts them.
+
+        Returns
+        -------
+        (..., N) array
+            Each has the squared length N.
+        """
         zero, sense = CONVENTIONS[self.angles]
         theta = zero + sense * checks.number("angles", angles)
         up = np.radians(self.elevation)
-        in_plane = steering_vectors(self.coordinates[:, :2] * np.cos(up), theta)
-        if not up:
-            return in_plane
-        return in_plane * np.exp(2j * np.pi * self.coordinates[:, 2] * np.sin(up))
+        a = steering_vectors(self.coordinates[:, :2] * np.cos(up), theta)
+        if up:
+            a = a * np.exp(2j * np.pi * self.coordinates[:, 2] * np.sin(up))
+        return a * self.response(angles) if self.response else a
 
     def distances(self) -> np.ndarray:
         """``(N, N)``, between all pairs of sensors, in wavelengths."""
         return np.linalg.norm(self.coordinates[:, None] - self.coordinates, axis=-1)
 
     def moved(self, positions: ArrayLike) -> "Array":
-        """An array at other ``positions`` that counts directions as this one does."""
-        return Array(positions, angles=self.angles, elevation=self.elevation)
+        """An array at other ``positions`` with this one's angles, elevation and response."""
+        other = Array(positions, angles=self.angles, elevation=self.elevation)
+        other.response = self.response
+        return other
 
     def subset(self, keep: np.ndarray) -> "Array":
         """The array of the sensors in the mask ``keep``."""
-        return self.moved(self.positions[keep])
+        other = self.moved(self.positions[keep])
+        if self.response:
+            other.response = self.response.subset(keep)
+        return other
 
 
 def check_array(array: object) -> None:
@@ -94,8 +140,21 @@ def check_array(array: object) -> None:
 
 
 def ula(sensors: int, spacing: float = 0.5) -> Array:
-    """A uniform line of ``sensors``, ``spacing`` wavelengths apart, the first at 0.
+    """A uniform line along x, with its first sensor at 0.
 
+    Parameters
+    ----------
+    sensors : int
+        N, from 2 to 1,024.
+    spacing : float
+        Between neighbours, in wavelengths.
+
+    Returns
+    -------
+    Array
+
+    Examples
+    --------
     >>> ula(3)
     Array([0.0, 0.5, 1.0])
     """
@@ -109,7 +168,20 @@ def wrap(angles: ArrayLike, first: float = -180) -> np.ndarray:
 
 
 def sector_angles(array: Array, look: float, sector: float) -> np.ndarray:
-    """Angles across the ``sector`` around ``look``, a tenth of a beamwidth apart or closer."""
+    """Angles across the signal's sector, a tenth of a beamwidth apart or closer.
+
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    look, sector : float
+        The centre and the whole width of the signal's sector, in degrees from broadside.
+
+    Returns
+    -------
+    (angles,) array
+        In degrees.
+    """
     low, high = look - sector / 2, look + sector / 2
     if array.span == 90:
         low, high = max(low, -90), min(high, 90)
@@ -120,6 +192,19 @@ def aliases(array: Array, angles: np.ndarray, look: float, sector: float) -> np.
     """Which of ``angles`` the array cannot tell from a direction strictly inside the sector.
 
     A mere neighbour of the sector is not among them, because its best match is the sector's edge.
+
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    angles : (M,) array
+        In degrees from broadside.
+    look, sector : float
+        The centre and the whole width of the signal's sector, in degrees from broadside.
+
+    Returns
+    -------
+    (M,) array of bool
     """
     inside = sector_angles(array, look, sector)
     a_inside, found = array.steering(inside).T, []
@@ -133,8 +218,24 @@ def aliases(array: Array, angles: np.ndarray, look: float, sector: float) -> np.
 
 
 def interference_angles(array: Array, look: float, sector: float, step: float) -> np.ndarray:
-    """The grid of eq. (10), in degrees: every ``step`` radians outside the sector and its aliases.
+    """The grid of eq. (10): the angles outside the sector and its aliases.
 
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    look, sector : float
+        The centre and the whole width of the signal's sector, in degrees from broadside.
+    step : float
+        Between two angles, in radians.
+
+    Returns
+    -------
+    (angles,) array
+        In degrees.
+
+    Examples
+    --------
     >>> len(interference_angles(ula(10), look=-30, sector=10, step=0.01))
     297
     """
@@ -149,10 +250,23 @@ def interference_angles(array: Array, look: float, sector: float, step: float) -
 
 
 def all_angles(array: Array, step: float) -> np.ndarray:
-    """Every direction of the array, in degrees, at most ``step`` radians apart."""
+    """Every direction that the array can hear.
+
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    step : float
+        The most between two angles, in radians.
+
+    Returns
+    -------
+    (angles,) array
+        In degrees, from −span to span.
+    """
     return np.linspace(-array.span, array.span, int(np.radians(2 * array.span) / step) + 2)
 
 
 def search_step(array: Array) -> float:
-    """A tenth of a beamwidth or less, in radians."""
+    """The step of a search over directions, in radians: a tenth of a beamwidth or less."""
     return min(0.1 / array.aperture, 0.03)

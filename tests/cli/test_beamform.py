@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import soundfile
@@ -14,14 +15,18 @@ from scipy.signal import fftconvolve
 
 import drbf
 from drbf.cli import main
-from drbf.notebook import recording_report
+from drbf.extras import recording_report
+
+OVERVIEW = recording_report.overview
 
 
 @pytest.fixture
 def beamform(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def call(x, options="--sensors 8 --look -30", name="x.npy"):
+    def call(x, options="--sensors 8 --look -30", name="x.npy", *, draw=False):
+        overview = OVERVIEW if draw else lambda *_: plt.figure(figsize=(1, 1))  # ten times faster
+        monkeypatch.setattr(recording_report, "overview", overview)
         if x is not None:
             np.save(name, x)
         status = main(["beamform", name, "--out", "out", *options.split()])
@@ -35,7 +40,7 @@ def directions(text):
 
 
 def test_it_lists_the_sources_and_writes_the_beam(beamform):
-    status, out, err = beamform(capture().T)
+    status, out, err = beamform(capture().T, draw=True)
     assert (status, err) == (0, "")
     assert directions(out) == pytest.approx([0, 40, -30], abs=0.1)
     assert "SINR" not in out and "not the paper's" in out
@@ -109,7 +114,7 @@ def test_a_file_name_stays_text(beamform):
     ],
 )
 def test_hard_data_work_with_one_warning_at_most(beamform, x, options, warning):
-    status, out, err = beamform(x, f"--sensors 8 --look -30 {options}")
+    status, out, err = beamform(x, f"--sensors 8 --look -30 {options}", draw=True)
     assert status == 0 and warning in err and err.count("\n") == bool(warning)
     assert sorted(directions(out)) == pytest.approx([-30, 0, 40], abs=1)
 
@@ -208,6 +213,97 @@ def test_the_plot_counts_directions_as_the_listing_does():
     assert angles[response.argmax()] == pytest.approx(300, abs=0.2)
     arrow = recording_report.layout(array, 270).axes[0].texts[-1]
     assert arrow.xyann[0] < arrow.xy[0] < 0  # from the west
+
+
+R = capture() @ capture().conj().T / 200
+PHASES = np.exp(2j * np.pi * np.random.default_rng(0).random(8))
+
+
+@pytest.mark.parametrize("name", ["r.npy", "r.mat", "r.csv"])
+@pytest.mark.parametrize("channels", [[], [7, 6, 5, 4, 3, 2]])
+def test_a_covariance_gives_the_weights_and_no_output(beamform, name, channels):
+    np.save("r.npy", R), savemat("r.mat", {"R": R}), np.savetxt("r.csv", R, delimiter=",")
+    flags = "--look -30" + (f" --channels {','.join(map(str, channels))}" if channels else "")
+    flags += " --flip" if channels else " --sensors 8"
+    _, listed, _ = beamform(capture(), flags)
+    expected = np.load("out/weights.npy")
+    status, out, err = beamform(
+        None, f"{flags} --covariance 200 --force", name, draw=name == "r.npy"
+    )
+    assert (status, err) == (0, "") and "200 snapshots" in out and "output.npy" not in out
+    assert directions(out) == directions(listed) and not Path("out/output.npy").exists()
+    np.testing.assert_allclose(np.load("out/weights.npy"), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--noise quiet.npy",
+        "--noise q.npy --noise-covariance 100",
+        "--noise-stop 0.1 --rate 1000",
+        "--noise quiet.npy --covariance 300",
+        "--noise q.npy --covariance 300",
+    ],
+)
+def test_each_way_to_give_the_noise(beamform, flags):
+    scene = drbf.Scene(array=ARRAY, angles=(-30, 0, 40), powers=(1e-12, 30, 10), model="none")
+    quiet = scene.simulate(-100, 100, seed=1)
+    q, x = quiet @ quiet.conj().T / 100, np.c_[quiet, capture()]
+    np.save("quiet.npy", quiet), np.save("q.npy", q)
+    x = x @ x.conj().T / 300 if "--covariance" in flags else x
+    assert beamform(x, f"--sensors 8 --look -30 --method capon-dl {flags}")[0] == 0
+    w = np.linalg.solve(q + 0.1 * np.eye(8), ARRAY.steering(-30))
+    np.testing.assert_allclose(np.load("out/weights.npy"), w / np.vdot(ARRAY.steering(-30), w))
+
+
+@pytest.mark.parametrize("name", ["a.npz", "a.mat", "a.npy", "complex.csv", "parts.csv", "one.mat"])
+def test_each_form_of_a_response(beamform, name):
+    """The data have the other sign of phase, and a ninth channel that is left out."""
+    angles = np.arange(-60, 61, 5)
+    vectors = np.c_[PHASES * ARRAY.steering(angles).conj(), np.ones(len(angles))]
+    np.savez("a.npz", angles=angles, vectors=vectors)
+    savemat("a.mat", {"angles": angles, "vectors": vectors})
+    savemat("one.mat", {"angles": angles[3], "vectors": vectors[3]})
+    np.save("a.npy", np.c_[angles, vectors])
+    np.savetxt("complex.csv", np.c_[angles, vectors], delimiter=",")
+    header = "angle," + ",".join(f"re{n},im{n}" for n in range(9))
+    np.savetxt("parts.csv", np.c_[angles, vectors.view(float)], "%.6f", ",", header=header)
+    x = np.r_[PHASES[:, None] * capture().conj(), capture(seed=1)[:1]]
+    status, out, err = beamform(x, f"--channels 0-7 --look -30 --flip --response {name}")
+    assert (status, err) == (0, "") and directions(out) == pytest.approx([0, 40, -30], abs=0.1)
+    assert sinr((np.load("out/weights.npy") / PHASES).conj()) > 28
+
+
+@pytest.mark.parametrize(
+    "name, flags, message",
+    [
+        ("x.npy", "--covariance 200", "x.npy: the matrix must be a covariance of shape"),
+        ("r.npy", "--covariance 0", "snapshots must be between 1"),
+        ("r.npy", "--covariance 200 --stop 1", "does not apply to a covariance"),
+        ("r.npy", "--covariance 200 --method shrinkage", "needs the snapshots"),
+        ("x.npy", "--noise seven.npy", "in the noise: seven.npy: has 7 rows"),
+        ("x.npy", "--noise none.npy", "none.npy"),
+        ("x.npy", "--noise r.npy", "if this is a covariance"),
+        ("x.npy", "--noise-covariance 9", "needs a file of noise"),
+        ("x.npy", "--noise-start 900", "ends at 200 snapshots, before start=900.0 (--noise-start)"),
+        ("x.npy", "--noise-start 5 --noise-stop 2", "(--noise-stop) must be a time after"),
+        ("a.wav", "--noise b.wav --frequency 1000", "at 16000 Hz, the recording at 8000 Hz"),
+        ("x.npy", "--response seven.npy", "expected the angles in degrees"),
+        ("x.npy", "--response other.npz", "named angles and vectors"),
+        ("x.npy", "--response short.npz", "here (2, 8), not (2, 7)"),
+        ("x.npy", "--response polar.csv", "magnitudes and phases"),
+    ],
+)
+def test_a_wrong_further_input_is_one_line(beamform, name, flags, message):
+    np.save("x.npy", capture()), np.save("r.npy", R), np.save("seven.npy", capture()[:7])
+    soundfile.write("a.wav", capture(20, 900).real.T / 99, 8000)
+    soundfile.write("b.wav", capture(20, 900).real.T / 99, 16000)
+    np.savez("other.npz", table=R)
+    np.savez("short.npz", angles=[0, 5], vectors=np.ones((2, 7)))
+    header = "angle," + ",".join(f"gain{n},phase{n}" for n in range(8))
+    np.savetxt("polar.csv", np.arange(51).reshape(3, 17), delimiter=",", header=header)
+    status, out, err = beamform(None, f"--sensors 8 --look -30 {flags}", name)
+    assert (status, out) == (1, "") and message in err and err.count("\n") == 1
 
 
 def usb_array(rng):

@@ -7,6 +7,7 @@ import pytest
 from helpers import ANGLES, ARRAY, POWERS, capture, sinr
 
 import drbf
+from drbf.methods import BEAMFORMERS, SPECTRA
 
 pytestmark = pytest.mark.filterwarnings("error")
 LOADED = ["capon-dl", "capon-threshold", "capon-regularized", "capon-bayesian", "ipn-dl", "ipn-udl"]
@@ -116,6 +117,7 @@ def test_a_fault_in_one_item_of_a_batch():
 
 @pytest.mark.parametrize("kind", [np.int16, np.uint8, np.complex64])
 def test_narrow_types_give_the_double_precision_result(kind):
+    warnings.filterwarnings("ignore", "the samples are real")
     x = capture(65)
     if kind is not np.complex64:
         limits = np.iinfo(kind)
@@ -281,6 +283,7 @@ def test_a_printed_covariance_is_recognised():
 
 @pytest.mark.parametrize("sensors, spacing", [(4, 400), (256, 3)])
 def test_an_array_too_wide_to_search_still_has_other_methods(sensors, spacing):
+    warnings.filterwarnings("ignore", "sensors are .* wavelengths apart")
     x, array = noise(sensors, 10), drbf.ula(sensors, spacing)
     for search in drbf.beamform, drbf.find_sources:
         with pytest.raises(ValueError, match="past the limit.*metres taken for wavelengths"):
@@ -301,3 +304,101 @@ def test_an_unplugged_channel_that_hisses_is_left_out():
     with pytest.warns(UserWarning, match="channel 3 .* is dead"):
         w = drbf.beamform(x, ARRAY, -30).weights
     assert w[3] == 0 and sinr(w) > 26
+
+
+def test_the_help_lists_every_method():
+    for function, table in (drbf.beamform, BEAMFORMERS), (drbf.spectrum, SPECTRA):
+        assert [name for name in table if f"``{name}``" not in function.__doc__] == []
+
+
+@pytest.mark.parametrize(
+    "function, method, name, values",
+    [
+        (drbf.beamform, "capon-dl", "epsilon", [0.1, 5]),
+        (drbf.beamform, "ipn-udl", "sources", [2, 3]),
+        (drbf.beamform, "capon-regularized", "prior", [np.eye(8), np.diag(np.arange(1, 9))]),
+        (drbf.spectrum, "capon-dl", "epsilon", [0.1, 5]),
+    ],
+)
+def test_each_item_keeps_its_own_option_beside_a_dead_channel(function, method, name, values):
+    def result(x, value):
+        found = function(x, ARRAY, -30, method, **{name: value})
+        return getattr(found, "weights", found)
+
+    x = np.array([capture(), capture(seed=1)])
+    x[1, 2] = 0
+    with pytest.warns(UserWarning, match="channel 2"):
+        np.testing.assert_allclose(result(x, values), list(map(result, x, values)))
+        with pytest.raises(ValueError, match=rf"{name} is for a batch of shape \(4,\)"):
+            result(x, values * 2)
+
+
+def test_a_callers_option_is_not_changed():
+    epsilon = np.array(0.25)
+    auto(capture(), method="capon-regularized", epsilon=epsilon, prior=3 * np.eye(8))
+    assert epsilon == 0.25
+
+
+def said(function, *arguments, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        function(*arguments, **options)
+    assert all(each.filename == __file__ for each in caught)
+    return " ".join(str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize(
+    "shape, true, given", [("flat", 35, 0), ("flat", 60, 0), ("flat", 20, 50), ("solid", -30, 0)]
+)
+def test_a_source_at_another_elevation_is_told_which(shape, true, given):
+    a = drbf.Array(SHAPES[shape], angles="compass", elevation=true).steering(250)
+    x = np.outer(a, noise(200)) + 0.03 * noise(6, 200, seed=1)
+    wrong, right = (drbf.Array(SHAPES[shape], angles="compass", elevation=e) for e in (given, true))
+    words = said(drbf.beamform, x, wrong, 250, "capon")
+    assert f"--elevation {true})" in words and "robust" not in words
+    assert said(drbf.beamform, x, right, 250) == ""
+
+
+@pytest.mark.parametrize(
+    "positions, angles",
+    [
+        (0.15 * np.array([[-1, 1], [1, 1], [1, -1], [-1, -1]]), [0, 70, -70]),
+        (0.4 * np.array([-1.5, -0.5, 0.5, 1.5]), [0, 40, -40]),
+    ],
+    ids=["square", "line"],
+)
+def test_mirror_images_without_noise_are_not_copies(positions, angles):
+    array = drbf.Array(positions)
+    ahead, left, right = array.steering(angles)
+    x = np.outer(ahead, noise(60)) + 0.2 * np.outer(left + right, noise(60, seed=1))
+    assert auto(x, array, 0, method="bartlett").all()
+
+
+def test_two_copies_that_no_mirror_explains_are_left_out():
+    with pytest.warns(UserWarning, match="duplicates"):
+        assert np.count_nonzero(auto(capture()[[0, 1, 2, 3, 3, 2, 6, 7]], method="bartlett")) == 6
+
+
+@pytest.mark.parametrize("method, is_long", [("ipn", True), ("meps", True), ("auto", False)])
+def test_weights_that_only_amplify_noise_are_said(method, is_long):
+    array = drbf.ula(8, 0.2)
+    words = said(drbf.beamform, capture(0, array=array), array, -30, method)
+    assert ("so long" in words) == is_long
+
+
+def test_long_weights_that_null_a_strong_neighbour_are_not():
+    angles = (-30, -24)
+    array = drbf.ula(8, 0.25)
+    w = auto(capture(40, array=array, angles=angles), array)
+    assert 8 * np.vdot(w, w).real > 5
+
+
+@pytest.mark.parametrize("function", [drbf.beamform, drbf.spectrum, drbf.find_sources])
+def test_python_warns_of_the_data_as_the_command_does(function):
+    assert "samples are real" in said(function, capture().real, ARRAY, 0)
+    assert "17 wavelengths apart" in said(function, capture(), drbf.ula(8, 17), 0)
+    assert "too small" in said(function, capture(), drbf.ula(8, 0.002), 0)
+
+
+def test_a_signal_that_capon_cancels_is_said():
+    assert "in the sector" in said(drbf.beamform, capture(angles=[-28]), ARRAY, -30, "capon")

@@ -28,6 +28,7 @@ from drbf.paper.signal_model import apply
 LEAST, USUAL, MOST = 1e-14, 0.05, 0.3  # variances of an error, for each sensor
 CLEAR = 3  # an error this many times the sampling noise is no accident
 DOUBT = 4  # the log evidence that shared errors must gain
+STRIDE = 4  # the longest step of an error, in deviations of its prior
 MARGIN = 10  # the factor on the own errors' variance, for what a fit of shared errors absorbs
 
 
@@ -47,25 +48,65 @@ class Calibration(NamedTuple):
     evidence: np.ndarray
 
 
-def _linearised(
-    space: Subspace, a: np.ndarray, slopes: np.ndarray, own: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    """Z ≈ Σ Jₚ δₚ + white noise of unit variance, for small changes δ in the errors.
+class _Linear(NamedTuple):
+    """The model near a guess: ``residual`` ≈ Σ Jₚ δₚ + white noise, for small changes δ of errors.
 
-    Z is what the vectors ``a`` leave of Y, with its columns whitened for sampling and own errors.
-    This gives Z ``(B, N, k)``, J ``(B, P, Nk)``, B whitened likewise, and that whitening's log det.
+    The residual ``(B, N, k)`` is what the guessed vectors leave of Y, and the ``jacobian`` J is
+    ``(B, P, Nk)``. They and the ``amplitudes`` B ``(B, m, k)`` have their k columns whitened, for
+    sampling noise and own errors; ``log_det`` is that of the covariance so removed.
     """
+
+    residual: np.ndarray
+    jacobian: np.ndarray
+    amplitudes: np.ndarray
+    log_det: np.ndarray
+
+
+class _Posterior(NamedTuple):
+    """The ``step`` ``(B, P)`` to the best errors, and the ``residual`` ``(B, N, k)`` after it.
+
+    The errors' ``precision`` and ``covariance`` ``(B, P, P)`` are in units of their priors.
+    """
+
+    step: np.ndarray
+    residual: np.ndarray
+    precision: np.ndarray
+    covariance: np.ndarray
+
+
+def _linearise(space: Subspace, a: np.ndarray, slopes: np.ndarray, own: np.ndarray) -> _Linear:
+    """The model near the whitened vectors ``a``, whose own errors have the variances ``own``."""
     batch, n, k = space.y.shape
-    rows = pseudo_inverse(a)
-    b, outside = rows @ space.y, np.eye(n) - a @ rows
-    columns = adjoint(b) * own[:, None] @ b * (1 + RIDGE * np.eye(k)) + diagonal(space.sampling)
-    root = np.linalg.cholesky(columns)
-    scale = adjoint(np.linalg.inv(root))
-    b = b @ scale
-    j = (slopes.reshape(batch, -1, a.shape[2]) @ b).reshape(batch, n, -1)
-    j = (outside @ space.whitener @ j).reshape(batch, n, -1, k).swapaxes(1, 2)
-    volume = 2 * np.log(root.diagonal(0, 1, 2).real).sum(axis=-1)
-    return outside @ space.y @ scale, j.reshape(batch, -1, n * k), b, volume
+    inverse = pseudo_inverse(a)
+    amplitudes, outside = inverse @ space.y, np.eye(n) - a @ inverse
+    from_own = adjoint(amplitudes) * own[:, None] @ amplitudes * (1 + RIDGE * np.eye(k))
+    root = np.linalg.cholesky(from_own + diagonal(space.sampling))
+    whiten_columns = adjoint(np.linalg.inv(root))
+    amplitudes = amplitudes @ whiten_columns
+    changes = (slopes.reshape(batch, -1, a.shape[2]) @ amplitudes).reshape(batch, n, -1)
+    changes = (outside @ space.whitener @ changes).reshape(batch, n, -1, k)
+    return _Linear(
+        residual=outside @ space.y @ whiten_columns,
+        jacobian=changes.swapaxes(1, 2).reshape(batch, -1, n * k),
+        amplitudes=amplitudes,
+        log_det=2 * np.log(root.diagonal(0, 1, 2).real).sum(axis=-1),
+    )
+
+
+def _gauss_newton(model: _Linear, offset: np.ndarray, deviation: np.ndarray) -> _Posterior:
+    """One step, from errors that lie ``offset`` from the mean of a prior with that ``deviation``.
+
+    The errors are real, so each complex equation is viewed as two real ones.
+    """
+    identity = np.eye(offset.shape[1])
+    jacobian = np.multiply(model.jacobian, deviation[..., None], order="C").view(float)
+    residual = model.residual.reshape(len(offset), -1).view(float)
+    precision = 2 * jacobian @ jacobian.mT * (1 + 1e-10 * identity) + identity
+    covariance = np.linalg.inv(precision)
+    step = apply(covariance, 2 * apply(jacobian, residual) - offset / deviation)
+    step /= np.maximum(abs(step).max(axis=-1, keepdims=True) / STRIDE, 1)
+    left = (residual - apply(jacobian.mT, step)).view(complex).reshape(model.residual.shape)
+    return _Posterior(step * deviation, left, precision, covariance)
 
 
 def _own_variances(errors: np.ndarray, known: np.ndarray, own: np.ndarray) -> np.ndarray:
@@ -73,47 +114,77 @@ def _own_variances(errors: np.ndarray, known: np.ndarray, own: np.ndarray) -> np
 
     It is drawn towards the variance of all sources, the more so the less is known.
     """
-    weight, alone = known / (TAILS + known), (energy(errors) / (known + own / USUAL)).clip(LEAST, 1)
+    weight = known / (TAILS + known)
+    alone = (energy(errors) / (known + own / USUAL)).clip(LEAST, 1)
     common = np.exp(np.vecdot(weight, np.log(alone)) / weight.sum(axis=-1))
     return common[:, None] * (1 - weight) + alone * weight
+
+
+def _update_variances(
+    model: _Linear, fit: _Posterior, errors: np.ndarray, kinds: np.ndarray, own: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """MacKay's update: a variance is the fitted errors' energy over how many the data have fixed.
+
+    ``kinds`` marks the kind of each shared error. This gives each kind's variance, each source's
+    own variance, its own errors ``(B, N, m)``, and the complex equations that are spare ``(B, 1)``.
+    """
+    (n, k), m = fit.residual.shape[1:], own.shape[1]
+    fixed = 1 - fit.covariance.diagonal(0, 1, 2)
+    variances = (errors[:, m:] ** 2 @ kinds) / (fixed[:, m:] @ kinds + 1e-9)
+    spare = k * (n - m) - fixed.sum(axis=-1, keepdims=True) / 2
+    own_errors = fit.residual @ adjoint(model.amplitudes) * own[:, None]
+    known = np.maximum(spare / k, 0.25) * own * energy(model.amplitudes, -1) + TINY
+    return variances.clip(LEAST, MOST), _own_variances(own_errors, known, own), own_errors, spare
+
+
+def _log_evidence(model: _Linear, fit: _Posterior, offset: np.ndarray) -> np.ndarray:
+    """By Laplace's method, for errors that lie ``offset`` prior deviations from their mean."""
+    n, m = fit.residual.shape[1], model.amplitudes.shape[1]
+    occam = energy(offset, -1) + np.linalg.slogdet(fit.precision)[1]
+    return -(n - m) * model.log_det - energy(fit.residual).sum(axis=-1) - occam / 2
+
+
+def _modes(
+    space: Subspace, slopes: np.ndarray, fit: _Posterior, deviation: np.ndarray
+) -> np.ndarray:
+    """``(B, N, P, m)``: how the whitened vectors move along each axis of the errors' posterior."""
+    root = np.linalg.cholesky((fit.covariance + fit.covariance.mT) / 2) * deviation[..., None]
+    moves = (root.mT[:, None] @ slopes).reshape(*slopes.shape[:2], -1)
+    return (space.whitener @ moves).reshape(slopes.shape)
 
 
 def _fit(
     space: Subspace, angles: np.ndarray, signal: np.ndarray, start: np.ndarray, shared: bool
 ) -> Calibration:
-    """Gauss–Newton steps on the errors, in turn with MacKay's updates of their variances."""
-    manifold, (batch, n, k), m = space.manifold, space.y.shape, angles.shape[1]
-    sizes = sensor_errors.sizes(manifold.array) * shared
-    member = np.repeat(np.eye(len(sizes)), sizes, axis=0)  # of each shared error, in each kind
-    # The signal's angle is expected at the look direction, and the others where they were found.
-    spread = np.where(signal, manifold.sector / 4, 3 * np.degrees(search_step(manifold.array)))
-    centre = np.pad(-manifold.offset(angles) * signal, [(0, 0), (0, sum(sizes))])
-    x, identity = np.zeros(centre.shape), np.eye(centre.shape[1])
-    variances = start[:, None] * np.ones(len(sizes)) / 2
-    own = start[:, None] * np.ones(m) / (30 if shared else 1)
+    """Steps on the errors, in turn with updates of their variances, which begin at ``start``."""
+    manifold = space.manifold
+    sizes = sensor_errors.sizes(manifold.array) if shared else []
+    kinds = np.repeat(np.eye(len(sizes)), sizes, axis=0)
+    # A lone signal wave is expected at the look direction, and all others where they were found.
+    # Several waves that were drawn to one angle would merge, and their fit would magnify rounding.
+    lone = signal & (signal.sum(axis=-1, keepdims=True) == 1)
+    spread = np.where(lone, manifold.sector / 4, 3 * np.degrees(search_step(manifold.array)))
+    mean = np.pad(-manifold.offset(angles) * lone, [(0, 0), (0, sum(sizes))])
+    errors = np.zeros(mean.shape)
+    variances = np.outer(start / 2, np.ones(len(sizes)))
+    own = np.outer(start / 30 if shared else start, np.ones(angles.shape[1]))
     for _ in range(6 if shared else 3):
-        a, slopes = sensor_errors.perturbed(space, angles, x)
-        a, deviation = space.whitener @ a, np.c_[spread, np.sqrt(variances @ member.T)]
-        z, j, b, volume = _linearised(space, a, slopes, own)
-        j = np.multiply(j, deviation[..., None], order="C").view(float)  # in prior deviations
-        precision = 2 * j @ j.mT * (1 + 1e-10 * identity) + identity
-        covariance, flat = np.linalg.inv(precision), z.reshape(batch, -1).view(float)
-        step = apply(covariance, 2 * apply(j, flat) - (x - centre) / deviation)
-        step /= np.maximum(abs(step).max(axis=-1, keepdims=True) / 4, 1)
-        x, z = x + step * deviation, (flat - apply(j.mT, step)).view(complex).reshape(z.shape)
-        used = 1 - covariance.diagonal(0, 1, 2)  # how far the data have fixed each error
-        variances = ((x[:, m:] ** 2 @ member) / (used[:, m:] @ member + 1e-9)).clip(LEAST, MOST)
-        spare = k * (n - m) - used.sum(axis=-1, keepdims=True) / 2  # complex equations
-        errors = z @ adjoint(b) * own[:, None]
-        own = _own_variances(errors, np.maximum(spare / k, 0.25) * own * energy(b, -1) + TINY, own)
-    occam = energy((x - centre) / deviation, -1) + np.linalg.slogdet(precision)[1]
-    evidence = -(n - m) * volume - energy(z).sum(axis=-1) - occam / 2  # by Laplace's method
-    a = a + space.whitener @ (slopes * (step * deviation)[:, None, :, None]).sum(axis=2) + errors
-    root = np.linalg.cholesky((covariance + covariance.mT) / 2) * deviation[..., None]
-    modes = space.whitener @ (root.mT[:, None] @ slopes).reshape(batch, n, -1)
+        a, slopes = sensor_errors.perturbed(space, angles, errors)
+        deviation = np.c_[spread, np.sqrt(variances @ kinds.T)]
+        model = _linearise(space, space.whitener @ a, slopes, own)
+        fit = _gauss_newton(model, errors - mean, deviation)
+        errors = errors + fit.step
+        variances, own, own_errors, spare = _update_variances(model, fit, errors, kinds, own)
     if shared:  # each spare equation can vouch for a tenfold gain, and no more
         own = np.maximum(own, start[:, None] * 10.0 ** -spare.clip(0, 20))
-    return Calibration(a, own, modes.reshape(slopes.shape), start, np.full(batch, shared), evidence)
+    return Calibration(
+        vectors=space.whitener @ (a + apply(slopes.mT, fit.step[:, None])) + own_errors,
+        own=own,
+        modes=_modes(space, slopes, fit, deviation),
+        error=start,
+        shared=np.full(len(start), shared),
+        evidence=_log_evidence(model, fit, (errors - mean) / deviation),
+    )
 
 
 def typical(variances: np.ndarray, power: np.ndarray, signal: np.ndarray) -> np.ndarray:
@@ -139,14 +210,14 @@ def calibrate(
     alone = _fit(space, angles, signal, left.mean(axis=-1).clip(LEAST), False)
     power = space.powers(a)
     alone = alone._replace(error=typical(alone.own, power, signal))
-    worth = np.flatnonzero(np.vecdot(alone.own, power) > CLEAR * space.sampling[:, 0])
-    if not (share and k > 1 and n <= LARGE and worth.size):
+    clear = np.flatnonzero(np.vecdot(alone.own, power) > CLEAR * space.sampling[:, 0])
+    if not (share and k > 1 and n <= LARGE and clear.size):
         return alone
     start = np.average(alone.own, axis=-1, weights=power)
-    both = _fit(space.take(worth), angles[worth], signal[worth], start[worth], True)
-    own = np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[worth]))
-    both = both._replace(own=own, error=alone.error[worth])
-    better = both.evidence > alone.evidence[worth] + DOUBT
+    both = _fit(space.take(clear), angles[clear], signal[clear], start[clear], True)
+    own = np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[clear]))
+    both = both._replace(own=own, error=alone.error[clear])
+    better = both.evidence > alone.evidence[clear] + DOUBT
     more = both.modes.shape[2] - alone.modes.shape[2]
     alone = alone._replace(modes=np.pad(alone.modes, [(0, 0), (0, 0), (0, more), (0, 0)]))
-    return put(alone, worth[better], take(both, better))
+    return put(alone, clear[better], take(both, better))

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from drbf.extras.auto.algebra import TINY, adjoint, energy, pseudo_inverse, put, take
-from drbf.extras.auto.evidence import POOR, Fit, in_sector, judge, refine, steering_error, widths
+from drbf.extras.auto.evidence import (
+    POOR,
+    Fit,
+    in_sector,
+    judge,
+    refine,
+    residual_variance,
+    steering_error,
+    widths,
+)
 from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import all_angles, search_step, sector_angles
 
@@ -24,38 +33,49 @@ def search_grid(space: Subspace) -> np.ndarray:
     return all_angles(space.manifold.array, search_step(space.manifold.array))
 
 
-def _even(space: Subspace) -> np.ndarray:
+def _unit_vectors(space: Subspace, grid: np.ndarray) -> np.ndarray:
+    """``(B, N, G)``: the whitened vectors at ``grid``, each of length 1."""
+    vectors = space.at(grid)
+    return vectors * energy(vectors)[:, None] ** -0.5
+
+
+def _music_variances(space: Subspace) -> np.ndarray:
     """Variances of E under which all clear eigenvectors count alike, as in MUSIC."""
     return space.sampling + 0.1 * energy(space.y) / space.y.shape[1]
 
 
-def _gains(space: Subspace, angles: np.ndarray, variance: np.ndarray, c: np.ndarray) -> np.ndarray:
-    """How much each vector in ``c`` would explain of what the waves at ``angles`` leave."""
+def _gains(
+    space: Subspace, angles: np.ndarray, variance: np.ndarray, scan: np.ndarray
+) -> np.ndarray:
+    """How much each unit vector in ``scan`` would explain of what the waves at ``angles`` leave."""
     y, basis = space.y / np.sqrt(variance)[:, None], np.linalg.qr(space.at(angles))[0]
     y = y - basis @ (adjoint(basis) @ y)
-    return energy(adjoint(y) @ c) / (energy(c) * (1 + 1e-4) - energy(adjoint(basis) @ c))
+    return energy(adjoint(y) @ scan) / (1 + 1e-4 - energy(adjoint(basis) @ scan))
 
 
 def _without(angles: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """``(B, m − 1)``: each row of ``angles`` less its entry at ``index`` ``(B,)``."""
     return angles[np.arange(angles.shape[1]) != index[:, None]].reshape(len(angles), -1)
 
 
-def _settle(space: Subspace, angles: np.ndarray, pointed: bool, held: bool = False) -> Fit:
+def _settle(space: Subspace, angles: np.ndarray, pointed: bool, pin_last: bool = False) -> Fit:
     """The fit at the top of the hill on which ``angles`` lie."""
-    angles = refine(space, angles, _even(space), 2, held)
-    variance = judge(space, angles, pointed).variance
-    return judge(space, refine(space, angles, variance, 2, held), pointed)
+    angles = refine(space, angles, _music_variances(space), 2, pin_last)
+    angles = refine(space, angles, residual_variance(space, angles), 2, pin_last)
+    return judge(space, angles, pointed)
 
 
 def beside_look(space: Subspace, m: int) -> np.ndarray:
     """``(B, m)``: the m − 1 directions outside the sector that best join the look, then that."""
     grid = search_grid(space)
     outside = ~in_sector(grid, space.manifold)
-    c, even = space.at(grid), _even(space)
-    angles = np.full((len(even), 1), space.manifold.look, float)
+    scan, variance = _unit_vectors(space, grid), _music_variances(space)
+    angles = np.full((len(scan), 1), space.manifold.look, float)
     for turn in range(2 * (m - 1)):  # each is placed, then placed again in view of the others
-        angles = angles if turn < m - 1 else np.delete(angles, -2, axis=1)
-        angles = np.c_[grid[(_gains(space, angles, even, c) * outside).argmax(axis=-1)], angles]
+        if turn >= m - 1:
+            angles = np.delete(angles, -2, axis=1)  # the oldest but the look direction
+        gains = np.where(outside, _gains(space, angles, variance, scan), 0)
+        angles = np.c_[grid[gains.argmax(axis=-1)], angles]
     return angles
 
 
@@ -71,30 +91,36 @@ def _into_sector(space: Subspace, fit: Fit) -> Fit:
         return fit
     space, best = space.take(empty), take(fit, empty)
     grid = sector_angles(manifold.array, manifold.look, manifold.sector)
-    c, a = space.at(grid), space.at(best.angles)
-    likeness = abs(pseudo_inverse(a) @ c) ** 2 * energy(a)[..., None] / energy(c)[:, None]
+    scan, a = _unit_vectors(space, grid), space.at(best.angles)
+    # Two starts: the wave most like the sector's vectors moves in, or all are placed anew.
+    likeness = abs(pseudo_inverse(a) @ scan) ** 2 * energy(a)[..., None]
     rest = _without(best.angles, likeness.max(axis=-1).argmax(axis=-1))
-    moved = np.c_[rest, grid[_gains(space, rest, _even(space), c).argmax(axis=-1)]]
+    moved = np.c_[rest, grid[_gains(space, rest, _music_variances(space), scan).argmax(axis=-1)]]
     for start in moved, beside_look(space, moved.shape[1]):
-        best = best.or_better(_settle(space, start, True, held=True))
+        best = best.or_better(_settle(space, start, pointed=True, pin_last=True))
     return put(fit, empty, best)
 
 
 def one_for_each(space: Subspace) -> Fit:
     """The best k directions: added one at a time, then each tried in another beam."""
     grid, k = search_grid(space), space.y.shape[2]
-    c, angles, even = space.at(grid), np.empty((len(space.y), 0)), _even(space)
+    scan, variance = _unit_vectors(space, grid), _music_variances(space)
+    angles = np.empty((len(scan), 0))
     for m in range(1, k + 1):
-        angles = np.c_[angles, grid[_gains(space, angles, even, c).argmax(axis=-1)]]
-        angles = refine(space, angles, even, 1) if m < k else angles
-    fit = _settle(space, angles, False)
-    for wave in angles.T[::-1][: EXCHANGES * (k > 1)]:
+        angles = np.c_[angles, grid[_gains(space, angles, variance, scan).argmax(axis=-1)]]
+        if m < k:
+            angles = refine(space, angles, variance, 1)
+    fit = _settle(space, angles, pointed=False)
+    if k == 1:
+        return fit
+    for wave in angles.T[::-1][:EXCHANGES]:  # the last found are the least sure
         index = abs(fit.angles - wave[:, None]).argmin(axis=-1)
         old = space.at(np.take_along_axis(fit.angles, index[:, None], 1))
-        elsewhere = energy(adjoint(old) @ c) < energy(old) * energy(c) / 2
+        elsewhere = energy(adjoint(old) @ scan) < energy(old) / 2
         rest = _without(fit.angles, index)
-        new = np.c_[rest, grid[(_gains(space, rest, even, c) * elsewhere).argmax(axis=-1)]]
-        fit = fit.or_better(judge(space, refine(space, new, fit.variance, 2), False))
+        gains = np.where(elsewhere, _gains(space, rest, variance, scan), 0)
+        new = refine(space, np.c_[rest, grid[gains.argmax(axis=-1)]], fit.variance, 2)
+        fit = fit.or_better(judge(space, new, pointed=False))
     return fit
 
 
@@ -104,13 +130,14 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
     Coherent waves share an eigenvalue, so there can be more directions than eigenvalues.
     """
     (n, k), grid = space.y.shape[1:], search_grid(space)
-    items, free = np.arange(len(space.y)), judge(space, one_for_each(space).angles, True)
+    items = np.arange(len(space.y))
+    free = judge(space, one_for_each(space).angles, pointed=True)  # no wave is moved to the sector
     fit = _into_sector(space, free)
     for m in range(k, k + extra):
         if 2 * k * (n - m - 1) - (m + 1) < SPARE:
             break
-        new = grid[_gains(space, free.angles, free.variance, space.at(grid)).argmax(axis=-1)]
-        free = _settle(space, np.c_[free.angles, new], True)
+        gains = _gains(space, free.angles, free.variance, _unit_vectors(space, grid))
+        free = _settle(space, np.c_[free.angles, grid[gains.argmax(axis=-1)]], pointed=True)
         more = _into_sector(space, free)
         error = np.sqrt(steering_error(space, more))
         better = more.evidence > fit.evidence + (RARE + MIMIC * error) * k * (n - m - 1)

@@ -10,7 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drbf.extras.auto.algebra import TINY, adjoint, diagonal, energy, pseudo_inverse, solve
+from drbf.extras.auto.algebra import (
+    TINY,
+    adjoint,
+    diagonal,
+    energy,
+    pseudo_inverse,
+    put,
+    solve,
+    take,
+)
 from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import search_step, wrap
 from drbf.methods.inputs import Manifold
@@ -31,7 +40,7 @@ class Fit(NamedTuple):
     def or_better(self, other: "Fit") -> "Fit":
         """For each item, the fit with more evidence; in a tie, this one."""
         better = other.evidence > self.evidence + 1e-3
-        return Fit(*(np.where(better, b.T, a.T).T for a, b in zip(self, other, strict=True)))
+        return put(self, better, take(other, better))
 
 
 def in_sector(angles: np.ndarray, manifold: Manifold) -> np.ndarray:
@@ -53,7 +62,8 @@ def _unexplained(space: Subspace, left: np.ndarray, size: int) -> tuple[np.ndarr
     n, k = space.y.shape[1:]
     scale = TAILS * (space.sampling + VARIANCES[:, None, None] * energy(space.y) / n)
     fits = -(size * np.log(scale) + (size + TAILS) * np.log1p(left / scale)).sum(axis=-1)
-    best = (fits - 1e-6 * np.arange(len(fits))[:, None]).argmax(axis=0), np.arange(len(left))
+    ties_to_least = 1e-6 * np.arange(len(fits))[:, None]
+    best = (fits - ties_to_least).argmax(axis=0), np.arange(len(left))
     constant = k * (lgamma(size + TAILS) - lgamma(TAILS))
     return fits[best] + constant, (scale[best] + left) / (TAILS + size)
 
@@ -66,6 +76,13 @@ def _explained(a: np.ndarray, b: np.ndarray, variance: np.ndarray) -> np.ndarray
     parts = values * abs(adjoint(vectors) @ (b / scale[..., None])) ** 2
     total = values + variance[:, None]
     return -(np.log(total) + parts / total).sum(axis=(1, 2))
+
+
+def residual_variance(space: Subspace, angles: np.ndarray) -> np.ndarray:
+    """``(B, k)``: the variance of E that waves from ``angles`` leave."""
+    a = space.at(angles)
+    left = energy(space.y - a @ (pseudo_inverse(a) @ space.y))
+    return _unexplained(space, left, a.shape[1] - a.shape[2])[1]
 
 
 def judge(space: Subspace, angles: np.ndarray, pointed: bool) -> Fit:
@@ -104,16 +121,16 @@ def _normal_equations(
 
 
 def refine(
-    space: Subspace, angles: np.ndarray, variance: np.ndarray, rounds: int, held: bool = False
+    space: Subspace, angles: np.ndarray, variance: np.ndarray, rounds: int, pin_last: bool = False
 ) -> np.ndarray:
-    """Gauss–Newton steps on all angles at once. If ``held``, the last stays in the sector."""
+    """Gauss–Newton steps on all angles at once. ``pin_last`` keeps the last in the sector."""
     manifold = space.manifold
     reach, half = 2 * np.degrees(search_step(manifold.array)), manifold.sector / 2
     for _ in range(rounds):
         curvature, gradient = _normal_equations(space, angles, variance)
         damping = np.eye(angles.shape[1]) / (2 * reach**2)
         angles = angles + solve(curvature + damping, gradient).clip(-reach, reach)
-        if held:
+        if pin_last:
             angles[:, -1] = manifold.look + manifold.offset(angles[:, -1]).clip(-half, half)
     return fold(angles, manifold.array.span)
 

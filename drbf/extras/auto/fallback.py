@@ -18,14 +18,14 @@ POINTING = 2  # the factor on an error's variance, for the error of the directio
 WIDEN = 3  # a leak that the data insist on widens its prior to this many times its square
 
 
-def is_poor(space: Subspace, found: Calibration, signal: np.ndarray) -> np.ndarray:
+def is_poor(space: Subspace, true: Calibration, signal: np.ndarray) -> np.ndarray:
     """``(B,)``: whether the error is clearly large, and what is left of it may be.
 
     What is left is the sources' own error, and what sampling noise could hide of it.
     """
     sampling = space.sampling[:, 0] * space.y.shape[1] / energy(space.y)[:, 0]
-    left = typical(found.own, space.powers(found.vectors), signal) + MARGIN * sampling
-    return (found.error > POOR + CLEAR * sampling) & (left > MENDED)
+    left = typical(true.own, space.powers(true.vectors), signal) + MARGIN * sampling
+    return (true.error > POOR + CLEAR * sampling) & (left > MENDED)
 
 
 def may_hold_signal(space: Subspace, angles: np.ndarray) -> np.ndarray:

@@ -118,7 +118,7 @@ def least_loss(
         Where the model's weights were too great a risk.
     """
     items, k = np.arange(len(space.y)), space.y.shape[2]
-    rotation, unwhiten = _rotation(space, angles), np.linalg.inv(space.whitener)
+    rotation, unwhiten = _rotation(space, angles), np.linalg.inv(space.whitener.real)
     sources, look = space.y @ rotation, space.manifold.look_vector
     at_sensors = unwhiten @ sources
     odds, powers = _odds(space, at_sensors), energy(at_sensors) / energy(look, -1)[..., None]

@@ -14,10 +14,10 @@ from drbf.paper.signal_model import Eigen, decompose
 
 FLOOR = 1e-13  # of the largest eigenvalue: white noise that covers the rounding errors
 LARGE = 128  # sensors; past this, the noise is taken as white and no error as shared
-SCOUTS = 2 * 16.0 ** np.arange(3)  # first tries of ρ, the diffuse noise's power over the white
-STRIDES = 4.0 ** np.outer(0.5 ** np.arange(5), [1, -1]).ravel()  # and then, factors on the best
+RATIOS = 2 * 16.0 ** np.arange(3)  # first tries of ρ, the diffuse noise's power over the white
+FACTORS = 4.0 ** np.outer(0.5 ** np.arange(5), [1, -1]).ravel()  # and then, factors on the best
 FITTED = 50  # snapshots for each sensor; more would take a fitted noise's small misfit for sources
-NAMES = np.array(["white", "diffuse", "unequal", "diffuse and unequal"])
+NAMES = np.array([["white", "diffuse"], ["unequal", "diffuse and unequal"]])
 
 
 class Noise(NamedTuple):
@@ -48,6 +48,7 @@ def description_length(
 
 
 def _whitened(r: np.ndarray, whitener: np.ndarray) -> Eigen:
+    """The decomposition of WR̂Wᴴ; the two minus signs put its largest eigenvalue first."""
     values, vectors = np.linalg.eigh(-(whitener @ r @ whitener.mT))
     return Eigen(np.maximum(-values, FLOOR**2), vectors)
 
@@ -86,12 +87,14 @@ def _best_diffuse(
     one. So the search pretends to have few, and admits more as it closes in. With few, it stops
     early unless it beats the length of ``white`` noise.
     """
-    size, items, scouts = r.shape[-1], np.arange(len(count)), _diffuse(coherence, SCOUTS)
-    spectra, few = _spectrum(r, scouts[:, None]), np.minimum(count, 3 * size)
+    size, items, first = r.shape[-1], np.arange(len(count)), _diffuse(coherence, RATIOS)
+    spectra, few = _spectrum(r, first[:, None]), np.minimum(count, 3 * size)
     pick = np.argmin([_length(values, few, 2) for values in spectra], axis=0)
-    best, values, ratio = scouts[pick], spectra[pick, items], SCOUTS[pick]
+    best, values, ratio = first[pick], spectra[pick, items], RATIOS[pick]
     items = items[(_length(values, count, 2) < white) | (count > 10 * size)]
-    for number, factor in enumerate(STRIDES if items.size else []):
+    for number, factor in enumerate(FACTORS):
+        if not items.size:
+            break
         few = np.minimum(count[items], 3 * size * 3**number)
         whitener = _diffuse(coherence, factor * ratio[items])
         tried = _spectrum(r[items], whitener)
@@ -120,7 +123,7 @@ def _unequal(r: Eigen, whitener: np.ndarray, count: np.ndarray) -> np.ndarray:
 
 
 def _best_whitener(r: Eigen, count: np.ndarray, array: Array) -> tuple[np.ndarray, np.ndarray]:
-    """The whitener of least description length, and its index in ``NAMES``."""
+    """The whitener of least description length, and the noise's name."""
     size, matrix = array.sensors, r.matrix()
     white = _length(r.values, count, 0)
     best, least = np.zeros(matrix.shape) + np.eye(size), white.copy()
@@ -129,27 +132,30 @@ def _best_whitener(r: Eigen, count: np.ndarray, array: Array) -> tuple[np.ndarra
         wins = (length < least) & (count > 2)
         best[wins], least[wins] = whitener[wins], length[wins]
     diffuse = least < white
-    levelled, parameters = _unequal(r, best, count), 2 * diffuse + size
+    levelled, parameters = _unequal(r, best, count), np.where(diffuse, size + 2, size)
     length = _length(_spectrum(matrix, levelled), count, parameters)
     unequal = (length < least) & (count > parameters)
     best[unequal] = levelled[unequal]
-    return best / np.sqrt((best**2).sum(axis=(1, 2), keepdims=True) / size), diffuse + 2 * unequal
+    best /= np.sqrt((best**2).sum(axis=(1, 2), keepdims=True) / size)
+    return best, NAMES[unequal.astype(int), diffuse.astype(int)]
 
 
 def _count(values: np.ndarray, count: np.ndarray) -> np.ndarray:
     """The significant eigenvalues, if they leave enough of a floor to show that it is flat."""
     size, found = values.shape[-1], significant(values, count)
-    return np.where(size - found >= max(2, size / 3), found, count_sources(values, count))
+    if (crowded := size - found < max(2, size / 3)).any():
+        found[crowded] = count_sources(values[crowded], count[crowded])
+    return found
 
 
 def fit_noise(r: Eigen, count: np.ndarray, array: Array, coloured: bool = True) -> Noise:
     """The noise of covariances ``(B, N, N)`` from ``count`` ``(B,)`` snapshots, in units of λ₁."""
     values, vectors = r.values / r.values[:, :1] + FLOOR, r.vectors.copy()
-    whitener, kind = np.zeros(vectors.shape) + np.eye(array.sensors), np.zeros(len(count), int)
+    whitener, name = np.zeros(vectors.shape) + np.eye(array.sensors), np.full(len(count), "white")
     if coloured and array.sensors <= LARGE:
-        whitener, kind = _best_whitener(Eigen(values, vectors), count, array)
-        other = kind > 0
+        whitener, name = _best_whitener(Eigen(values, vectors), count, array)
+        other = name != "white"
         matrix = Eigen(values[other], vectors[other]).matrix()
         values[other], vectors[other] = _whitened(matrix, whitener[other])
-    trusted = np.where(kind > 0, np.minimum(count, FITTED * array.sensors), count)
-    return Noise(whitener, values, vectors, _count(values, trusted), NAMES[kind], count)
+    trusted = np.where(name != "white", np.minimum(count, FITTED * array.sensors), count)
+    return Noise(whitener, values, vectors, _count(values, trusted), name, count)

@@ -13,12 +13,14 @@ from drbf.methods.geometry import Array
 
 def sizes(array: Array) -> list[int]:
     """How many real numbers c, g and h are. On a line, h runs along it."""
-    return [4, 2 * array.sensors, array.sensors * (1 + (array.span > 90))]
+    axes = 2 if array.span > 90 else 1
+    return [4, 2 * array.sensors, axes * array.sensors]
 
 
 def neighbours(array: Array) -> np.ndarray:
     """C₁ and C₂, ``(2, N, N)``: the pairs with no sensor between them, and the pairs with one."""
     d = array.distances()
+    # A sensor lies between two others if it is nearer to each of them than they are to each other.
     first = (d <= np.maximum(d[:, None], d).min(axis=-1) * (1 + 1e-6)) & (d > 0)
     return np.stack([first, (first @ first) & ~first & (d > 0)]).astype(float)
 
@@ -35,16 +37,26 @@ def perturbed(
     a, slopes = space.with_slopes(angles)
     if errors.shape[1] == m:
         return a, slopes[:, :, None] * np.eye(m)
-    pairs, theta, one = neighbours(array), np.radians(angles), np.ones(angles.shape)
-    factors = np.stack([one, 1j * one, 1j * np.sin(theta), 1j * np.cos(theta)], axis=1)
+
+    # Each sensor has three or four real errors: gain, phase, and its shift along one or two axes.
+    # The log of its complex gain is their sum, each times a factor that depends on the angle.
     of_sensors = errors[:, m + 4 :].reshape(batch, -1, n)
-    factors = factors[:, : of_sensors.shape[1]]
-    turning = np.radians(np.stack([np.cos(theta), -np.sin(theta)], 1)[:, : factors.shape[1] - 2])
+    theta, one, kinds = np.radians(angles), np.ones(angles.shape), of_sensors.shape[1]
+    sine, cosine = np.sin(theta), np.cos(theta)
+    factors = np.stack([one, 1j * one, 1j * sine, 1j * cosine], axis=1)[:, :kinds]
+    shift_slopes = np.radians(np.stack([cosine, -sine], axis=1))[:, : kinds - 2]
     gain = np.exp(of_sensors.mT @ factors)
-    coupling = np.eye(n) + np.tensordot(errors[:, m : m + 4].copy().view(complex), pairs, 1)
+
+    pairs, strengths = (
+        neighbours(array),
+        errors[:, m : m + 4 : 2] + 1j * errors[:, m + 1 : m + 4 : 2],
+    )
+    coupling = np.eye(n) + np.tensordot(strengths, pairs, 1)
     by_coupling = np.stack([unit * gain * (pair @ a) for pair in pairs for unit in (1, 1j)], axis=2)
+
     a = gain * (coupling @ a)
-    slopes = gain * (coupling @ slopes) + 1j * a * (of_sensors[:, 2:].mT @ turning)
+    slopes = gain * (coupling @ slopes) + 1j * a * (of_sensors[:, 2:].mT @ shift_slopes)
     by_angle = slopes[:, :, None] * np.eye(m)
-    by_sensor = np.eye(n)[:, None, :, None] * (a[:, :, None] * factors[:, None])[:, :, :, None]
+    by_sensor = np.zeros((batch, n, kinds, n, m), complex)  # a sensor's errors move its entry alone
+    by_sensor[:, np.arange(n), :, np.arange(n)] = a.swapaxes(0, 1)[:, :, None] * factors
     return a, np.concatenate([by_angle, by_coupling, by_sensor.reshape(batch, n, -1, m)], axis=2)

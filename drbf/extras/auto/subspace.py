@@ -46,7 +46,7 @@ class Subspace(NamedTuple):
 
     def with_slopes(self, angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The assumed vectors, not whitened, and their derivatives by the angle in degrees."""
-        h = 1e-4 / self.manifold.array.aperture
+        h = 1e-2 / self.manifold.array.aperture  # a shorter step would magnify rounding errors
         a, moved = self.manifold.steering(np.stack([angles, angles + h])).mT
         return a, (moved - a) / h
 

@@ -6,18 +6,13 @@ A loud snapshot that is a plane wave, such as a clap or a radar pulse, is a sour
 
 import numpy as np
 
-from drbf.extras.auto.algebra import adjoint, energy, put, take
+from drbf.extras.auto.algebra import TINY, adjoint, energy, put, take
 from drbf.extras.auto.noise import FLOOR, description_length
-from drbf.methods.counting import FALSE_ALARM
+from drbf.methods.counting import FALSE_ALARM, count_sources
 from drbf.methods.geometry import Array, all_angles, search_step
 from drbf.paper.signal_model import Eigen, decompose, sample_covariance
 
 LONG = 100  # snapshots for each sensor; in more, impulses average to white noise
-
-
-def _whitener(r: Eigen) -> np.ndarray:
-    """``(B, N, N)``: a W with WR̂Wᴴ = I."""
-    return adjoint(r.vectors / np.sqrt(r.values + FLOOR * r.values[:, :1])[:, None])
 
 
 def _too_loud(x: np.ndarray, r: Eigen, count: np.ndarray) -> np.ndarray:
@@ -27,26 +22,33 @@ def _too_loud(x: np.ndarray, r: Eigen, count: np.ndarray) -> np.ndarray:
     """
     from scipy.special import betainccinv
 
-    n, leverage = x.shape[-2], energy(_whitener(r) @ x) / count[:, None]
+    n, values = x.shape[-2], r.values + FLOOR * r.values[:, :1]
+    leverage = energy(adjoint(r.vectors) @ x / np.sqrt(values * count[:, None])[..., None])
     counts, index = np.unique(count, return_inverse=True)
     limit = betainccinv(n, np.maximum(counts - n, 1), FALSE_ALARM / counts)[index]
     loud = leverage > limit[:, None]
     return loud & ((count > n + 2) & (count - loud.sum(axis=-1) > n))[:, None]
 
 
-def _plane_waves(x: np.ndarray, loud: np.ndarray, count: np.ndarray, array: Array) -> np.ndarray:
-    """``(B, L)``: which of the ``loud`` snapshots fit a plane wave better than noise would.
+def _bursts(x: np.ndarray, loud: np.ndarray, count: np.ndarray, array: Array) -> np.ndarray:
+    """``(B, L)``: which ``loud`` snapshots fit a plane wave, or each other, too well for noise.
 
-    The quiet snapshots whiten both, which takes the steady sources away. White noise then leaves
-    under the share q of its energy beside a given vector with the probability q^(N − 1).
+    The sources of the quiet snapshots are projected out, which leaves n dimensions. White noise has
+    under the share q of its energy beside a given vector with the probability q^(n − 1).
     """
-    quiet = decompose(sample_covariance(x * ~loud[:, None], count - loud.sum(axis=-1)))
+    kept = count - loud.sum(axis=-1)
+    quiet = decompose(sample_covariance(x * ~loud[:, None], kept))
     a = array.steering(all_angles(array, search_step(array))).T
-    found, beams = np.zeros(loud.shape, bool), a.shape[1] / 5
-    for item, whitener in enumerate(_whitener(quiet)):
-        waves, bursts = whitener @ a, whitener @ x[item][:, loud[item]]
-        fit = (abs(adjoint(bursts) @ waves) ** 2 / energy(waves)).max(axis=-1) / energy(bursts)
-        found[item, loud[item]] = beams * (1 - fit).clip(0) ** (array.sensors - 1) < FALSE_ALARM
+    found = np.zeros(loud.shape, bool)
+    for item, sources in enumerate(count_sources(quiet.values, kept)):
+        rest, number = adjoint(quiet.vectors[item, :, sources:]), loud[item].sum()
+        vectors = rest @ np.c_[x[item][:, loud[item]], a]
+        vectors /= np.sqrt(energy(vectors) + TINY)
+        fits = abs(adjoint(vectors[:, :number]) @ vectors) ** 2
+        np.fill_diagonal(fits, 0)
+        tries = number + array.aperture * np.radians(2 * array.span)  # others, and beamwidths
+        chance = tries * (1 - fits.max(axis=-1)).clip(0) ** (len(rest) - 1)
+        found[item, loud[item]] = chance < FALSE_ALARM
     return found
 
 
@@ -62,7 +64,7 @@ def without_impulses(
     if (short := count <= LONG * n).any():
         suspect[short] = _too_loud(x[short], take(r, short), count[short])
     if (some := suspect.any(axis=-1)).any():
-        suspect[some] &= ~_plane_waves(x[some], suspect[some], count[some], array)
+        suspect[some] &= ~_bursts(x[some], suspect[some], count[some], array)
     items = np.flatnonzero(suspect.any(axis=-1))
     if not items.size:
         return r, count

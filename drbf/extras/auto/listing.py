@@ -3,7 +3,7 @@
 import numpy as np
 
 from drbf.extras.auto.algebra import TINY, energy, pseudo_inverse
-from drbf.extras.auto.directions import one_for_each, search_grid
+from drbf.extras.auto.directions import ALIKE, one_for_each, search_grid
 from drbf.extras.auto.impulses import without_impulses
 from drbf.extras.auto.noise import Noise, fit_noise
 from drbf.extras.auto.subspace import Subspace
@@ -17,6 +17,7 @@ SMOOTHED = 4  # the snapshots over which a wave's loudness is averaged
 FOLLOWS = 0.4  # the correlation of two loudnesses past which one wave is the other's echo
 QUIET = 0.2  # of the mean loudness: under this, the sources have not begun or have ended
 FAINT = 0.03  # of a source's eigenvalue: the most that its bandwidth is taken to add
+STEADY = 0.9  # the correlation of successive snapshots past which a source is a steady tone
 CHANCE = 2.8  # standard deviations of that correlation, for unrelated waves
 
 
@@ -94,6 +95,36 @@ def _independent(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     return keep
 
 
+def _is_steady(waveform: np.ndarray) -> bool:
+    """Whether it is one tone, so that each snapshot is the one before turned by a fixed phase."""
+    return bool(abs(np.vdot(waveform[:-1], waveform[1:])) > STEADY * energy(waveform[1:], -1))
+
+
+def _incoherent(space: Subspace, angles: np.ndarray) -> int:
+    """How many of the waves, strongest first, are more than copies of the stronger ones.
+
+    The echoes of a steady tone are coherent with it but for a slow wander. That is enough to give
+    each an eigenvalue, and yet most of its power follows the tone.
+    """
+    kept = np.empty((space.y.shape[2], 0))
+    for row in (pseudo_inverse(space.at(angles)) @ space.y)[0]:
+        basis = np.linalg.qr(kept)[0]
+        if energy(row @ basis.conj(), -1) < ALIKE * energy(row, -1):
+            kept = np.c_[kept, row]
+    return kept.shape[1]
+
+
+def _without_echoes(data: Data, noise: Noise, space: Subspace, angles: np.ndarray) -> int:
+    """The number of waves at ``angles`` that are not echoes of the others."""
+    (n, k), count = space.y.shape[1:], len(angles)
+    if _is_steady(data.eigen.vectors[:, 0].conj() @ data.x):
+        count = _incoherent(space, angles)
+    if n - k >= FLAT and significant(noise.values, noise.snapshots) == k:
+        return count
+    beams = (pseudo_inverse(space.at(angles)) @ space.whitener)[0]
+    return min(count, int(_independent(beams, data.x).sum()))
+
+
 def _nearest_alias(space: Subspace, angle: float) -> float:
     """Of the directions with the vector of ``angle``, the nearest to the look direction."""
     array, grid = space.manifold.array, search_grid(space)
@@ -120,13 +151,11 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
     if k > 1 and (fewer := _broadband(noise, space, angles)):
         space = Subspace.of(noise, manifold, fewer)
         angles, powers = _waves(space)
-    elif k > 1 and not (n - k >= FLAT and significant(noise.values, noise.snapshots) == k):
-        beams = (pseudo_inverse(space.at(angles)) @ space.whitener)[0]
-        if (fewer := int(_independent(beams, data.x).sum())) < len(angles):
-            # The noise was fitted without these echoes, and its whitener would magnify them.
-            noise = _noise(data, manifold, coloured=False)[0]
-            space = Subspace.of(noise, manifold, fewer)
-            angles, powers = _waves(space)
+    elif k > 1 and (fewer := _without_echoes(data, noise, space, angles)) < len(angles):
+        # The noise was fitted without these echoes, and its whitener would magnify them.
+        noise = _noise(data, manifold, coloured=False)[0]
+        space = Subspace.of(noise, manifold, fewer)
+        angles, powers = _waves(space)
     unit *= space.noise.item()
     floor = unit * float(energy(np.linalg.inv(noise.whitener[0])).mean())
     return np.array([_nearest_alias(space, angle) for angle in angles]), powers * unit, floor

@@ -21,7 +21,11 @@ NEAR = np.linspace(-1, 1, 201)  # degrees from the first interferer
 
 @dataclass(frozen=True)
 class Choice:
-    """The state of the controls; by default, Fig. 4 at an SNR of 25 dB."""
+    """The state of the controls; by default, Fig. 4 at an SNR of 25 dB.
+
+    ``signal``, ``close`` and ``far`` are the sources' directions, and ``sector`` is the whole width
+    that a reconstruction leaves out around the signal, all in degrees.
+    """
 
     method: str = "ipn-udl"
     signal: float = -30
@@ -35,11 +39,13 @@ class Choice:
     delta1: float = 10
     delta2: float = 0.01
     epsilon: float = 0.01
+    sector: float = 10
 
     def scene(self) -> Scene:
         """The scene that the controls describe."""
         error = 0 if self.model == "none" else self.error_std
-        return Scene(angles=(self.signal, self.close, self.far), model=self.model, error_std=error)
+        angles = self.signal, self.close, self.far
+        return Scene(angles=angles, sector=self.sector, model=self.model, error_std=error)
 
 
 PRESETS = {
@@ -91,7 +97,7 @@ def _frame(figure: Figure) -> None:
 
 
 def _fill(figure: Figure, result: Result) -> list[Any]:
-    """Add the curves and legends, and return them."""
+    """Add the curves and legends, and return them in the order of drawing."""
     (left, middle, right), scene = figure.axes, result.scene
     for name, power in result.spectra.items():
         left.plot(ANGLES, plots.decibels(power / power.max()), **plots.style(name, marked=False))
@@ -101,11 +107,18 @@ def _fill(figure: Figure, result: Result) -> list[Any]:
             look = plots.style(name, marked=False)
             look["label"] += f": SINR {result.mean_db[name]:z.1f} dB"
             ax.plot(angles, plots.decibels(abs(a @ w.conj()) ** 2), **look)
-    legends = [ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2)) for ax in (left, middle)]
-    for ax, sources in (left, scene.angles), (middle, scene.angles), (right, [0]):
-        for angle in sources:
-            ax.axvline(angle, color="0.6", linewidth=0.8, zorder=0)
-    return [*left.lines, *middle.lines, *right.lines, *legends]
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2)}
+    legends = [middle.legend(**below)]
+    edges = scene.angles[0] - scene.sector / 2, scene.angles[0] + scene.sector / 2
+    sector = left.axvspan(*edges, color="0.88", zorder=-1, label="Sector")
+    for ax in left, middle:
+        plots.mark_sources(ax, scene.angles)
+    handles, labels = left.get_legend_handles_labels()
+    once = dict(zip(labels, handles, strict=True))  # the two interferers share an entry
+    legends.append(left.legend(once.values(), once, ncols=2, columnspacing=1, **below))
+    right.axvline(0, color="0.6", linewidth=0.8, zorder=0)
+    parts = [sector, *left.lines, *middle.lines, *right.lines, *legends]
+    return sorted(parts, key=lambda part: part.get_zorder())
 
 
 def draw(result: Result, title: str) -> Figure:
@@ -160,10 +173,11 @@ def _inputs() -> dict[str, Any]:
         "signal": number("Signal (°)", -80, 80, 0.1),
         "close": number("Close (°)", -80, 80, 0.1),
         "far": number("Far (°)", -80, 80, 0.1),
+        "sector": number("Sector (°)", 1, 30, 0.5),
         "snr_db": number("SNR (dB)", -20, 40, 1, ".0f"),
         "snapshots": number("Snapshots", 11, 200, 1, "d"),
-        "error_std": number("Error size", 0, 0.2, 0.005, ".3f"),
-        "model": menu("Error kind", MODELS),
+        "model": menu("Mismatch", MODELS),
+        "error_std": number("Its size", 0, 0.2, 0.005, ".3f"),
         "method": menu("Method", BEAMFORMERS),
         "k_prime": number("K′", 0, 9, 1, "d"),
         "delta1": loading("δ₁", 5),

@@ -13,14 +13,14 @@ from drbf.notebook import explorer
 
 @pytest.mark.parametrize("method", ["ipn-udl", "capon", "worst-case"])
 def test_its_numbers_are_those_of_beamform(method):
-    settings = {"k_prime": 4, "delta1": 300, "delta2": 0.03, "epsilon": 0.003}
+    settings = {"k_prime": 4, "delta1": 300, "delta2": 0.03, "epsilon": 0.003, "sector": 7}
     choice = explorer.Choice(method, -10, 1, 40, 12, 50, "none", **settings)
     result, array = explorer.evaluate(choice, seed=3), drbf.ula(10)
     scene = drbf.Scene(angles=(-10, 1, 40), model="none")
     x = scene.draw([12], [50], range(explorer.TRIALS), 3).data.x[:, 0]
     gamma = {"sources": 4, "delta1": 300, "delta2": 0.03}
     options = gamma | {"epsilon": 0.003} if method == "ipn-udl" else {}
-    w = drbf.beamform(x, array, -10, method, **options).weights
+    w = drbf.beamform(x, array, -10, method, sector=7, **options).weights
     np.testing.assert_allclose(result.weights[method], w[0], atol=1e-9)
     out = abs(w.conj() @ array.steering([-10, 1, 40]).T) ** 2 * [1, 10, 10]
     sinr = out[:, 0] / (out[:, 1:].sum(axis=1) + 10**-1.2 * np.vecdot(w, w).real)
@@ -47,4 +47,6 @@ def test_the_picture_follows_the_controls():
         assert shows(choice)
     inputs["δ₁"].value = 10
     assert shows(replace(choice, delta1=10)) and not shows(choice)
+    inputs["Sector (°)"].value = 6
+    assert shows(replace(choice, delta1=10, sector=6)) and not shows(replace(choice, delta1=10))
     assert not note.value

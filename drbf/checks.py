@@ -65,6 +65,8 @@ def choice(kind: str, name: Any, known: Iterable[str]) -> str:
 
 def samples(x: ArrayLike) -> np.ndarray:
     """Usable snapshots ``(..., sensors, snapshots)``, as complex128."""
+    if np.ma.is_masked(np.ma.asanyarray(x)):
+        raise ValueError("some samples are masked; drop their snapshots with np.ma.compress_cols")
     x = np.asarray(x)
     if x.dtype.kind not in "iufc":
         raise ValueError(f"snapshots must be numbers, not {x.dtype}")

@@ -149,9 +149,7 @@ def recordings():
 
 def clean_table(rounds=7):
     """`drbf.load` and `np.loadtxt` in turn, on tables as NumPy writes them."""
-    print(
-        "\n| Clean table, 8 sensors | `drbf.load` (s) | `np.loadtxt` (s) | Ratio |\n|---|---|---|---|"
-    )
+    print("\n| Clean table | `drbf.load` (s) | `np.loadtxt` (s) | Ratio |\n|---|---|---|---|")
     x = drbf.Scene(array=drbf.ula(8)).simulate(10, 2**17).T
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/x.csv"

@@ -49,7 +49,7 @@ def _notebooks(root: Path, needs: Mapping[str, set[str]]) -> dict[str, Path]:
                 if dep not in written and not (root / dep).exists():
                     raise ValueError(f"{name} reads {dep}, which is missing; try dvc repro {name}")
             notebooks[name] = root / path
-            runner.changed_settings(root / path, [])
+            runner.changed_settings(root / path, settings.from_params(root / path))
     return notebooks
 
 

@@ -23,12 +23,8 @@ def of_files(root: Path, names: Iterable[str]) -> dict[str, Any]:
         if path.is_dir():
             todo += [p for p in path.iterdir() if not any(fnmatch(p.name, x) for x in patterns)]
         elif path.exists():
-            stat = path.stat()
-            found[path.as_posix().removeprefix(f"{root.as_posix()}/")] = (
-                stat.st_size,
-                stat.st_mtime_ns,
-                stat.st_ctime_ns,
-            )
+            stat, name = path.stat(), path.as_posix().removeprefix(f"{root.as_posix()}/")
+            found[name] = (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
     return found
 
 
@@ -38,7 +34,5 @@ def of_stage(notebook: Path, *, outputs: bool) -> dict[str, Any]:
     names = [f"notebooks/{notebook.name}", *stage.get("deps", [])]
     if outputs:
         names += settings.outputs(stage)
-    return of_files(root, names) | {
-        "dvc.yaml": stage,
-        "params.yaml": settings.from_params(notebook),
-    }
+    values = settings.from_params(notebook)
+    return of_files(root, names) | {"dvc.yaml": stage, "params.yaml": values}

@@ -24,9 +24,9 @@ _RUNNING: set[psutil.Process] = set()
 
 def kill(process: psutil.Process) -> None:
     """End a process and all that it started."""
-    with suppress(psutil.NoSuchProcess):
+    with suppress(psutil.Error):
         for each in [process, *process.children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
+            with suppress(psutil.Error):
                 each.kill()
 
 
@@ -100,10 +100,7 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
         except papermill.PapermillExecutionError as error:
             trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
             failed = error.evalue or "".join(re.findall(r"-+> *\d+ (.*)", trace)[:1])
-            raise ValueError(
-                f"{notebook.name} stopped in cell [{error.exec_count}]: {error.ename}: {failed}"
-            ) from None
+            flaw = f"stopped in cell [{error.exec_count}]: {error.ename}: {failed}"
         except RuntimeError as error:
-            raise ValueError(
-                f"{notebook.name} lost its kernel ({error}); if memory ran out, use fewer trials"
-            ) from None
+            flaw = f"lost its kernel ({error}); if memory ran out, use fewer trials"
+    raise ValueError(f"{notebook.name} {flaw}")

@@ -22,14 +22,13 @@ def _names(statement: ast.stmt, context: type) -> set[str]:
 
 def _plain(statement: ast.stmt) -> dict[str, Any]:
     """The assignment in a statement, if its value could stand in ``params.yaml`` as it is."""
-    match statement:
-        case ast.Assign([ast.Name(name)], node) | ast.AnnAssign(
-            ast.Name(name), _, ast.expr() as node
-        ):
-            with suppress(ValueError, TypeError):
-                value = ast.literal_eval(node)
-                if json.loads(json.dumps(value)) == value:
-                    return {name: value}
+    if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+        targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+        names = [ast.unparse(target) for target in targets]
+        with suppress(ValueError, TypeError):
+            value = ast.literal_eval(statement.value)
+            if all(map(str.isidentifier, names)) and json.loads(json.dumps(value)) == value:
+                return dict.fromkeys(names, value)
     return {}
 
 
@@ -43,9 +42,7 @@ def read(source: str) -> tuple[dict[str, Any], list[Computed]]:
     try:
         statements = ast.parse(without_magics).body
     except SyntaxError as error:
-        raise ValueError(
-            f"the parameters cell cannot take {(error.text or '').strip()!r}"
-        ) from None
+        raise ValueError(f"the parameters cell cannot take the line {error.text}") from None
     plain, computed = {}, []
     for statement in statements:
         reads, assigns = _names(statement, ast.Load), _names(statement, ast.Store)

@@ -61,15 +61,17 @@ def declared(notebook: Path) -> dict[str, Any]:
     return _parameters(notebook)[0]
 
 
-def changed_settings(notebook: Path, overrides: Iterable[str]) -> dict[str, Any]:
-    """The checked values to inject, from ``params.yaml`` and ``NAME=VALUE`` overrides.
+def changed_settings(
+    notebook: Path, params: dict[str, Any], overrides: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The checked values to inject, from the notebook's ``params`` and ``NAME=VALUE`` overrides.
 
     A value that equals the parameters cell's is left out, so that each shows once. What the cell
     computes is not known before the run, so such a setting is always injected.
     """
     plain, computed = _parameters(notebook)
     texts = [name for name, value in plain.items() if isinstance(value, str)]
-    values = settings.from_params(notebook) | settings.assignments(overrides, texts)
+    values = params | settings.assignments(overrides, texts)
     assigned = {name for statement in computed for name in statement.assigns}
     values = settings.validate(values, {k: values[k] for k in values if k in assigned} | plain)
     changed = {name for name in values if name not in plain or values[name] != plain[name]}
@@ -119,9 +121,9 @@ def undeclared(notebook: Path, files: Iterable[str]) -> list[str]:
     return [file for file in files if not any(Path(file).is_relative_to(dep) for dep in deps)]
 
 
-def _execute(notebook: Path, overrides: Iterable[str], cwd: Path, out: Path) -> list[str]:
+def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> list[str]:
     """Write the executed notebook and its results to ``out``, and list the files that it ran."""
-    values, source = changed_settings(notebook, overrides), nbformat.read(notebook, as_version=4)
+    source = nbformat.read(notebook, as_version=4)
     source.cells = [cell for cell in source.cells if "injected-parameters" not in _tags(cell)]
     source.cells.append(nbformat.v4.new_code_cell(_IMPORTED))
     env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
@@ -141,17 +143,16 @@ def renew(notebook: Path, cwd: Path) -> dict[str, Any]:
     a user's edit. Nothing is then written.
     """
     root, before = notebook.parents[1], fingerprint.of_stage(notebook, outputs=False)
+    values = changed_settings(notebook, before["params.yaml"])
     with staged(root / "figures") as scratch:
-        imported = _execute(notebook, [], cwd, scratch)
+        imported = _execute(notebook, values, cwd, scratch)
         after = fingerprint.of_stage(notebook, outputs=False)
         if edited := sorted(name for name in before | after if before.get(name) != after.get(name)):
             raise ValueError(f"{', '.join(edited)} changed while {notebook.name} ran; run it again")
         (scratch / notebook.name).replace(notebook)
     if missing := undeclared(notebook, imported):
-        warnings.warn(
-            f"{notebook.name} ran {', '.join(missing)}; add that to its stage's deps in dvc.yaml",
-            stacklevel=2,
-        )
+        advice = "add that to its stage's deps in dvc.yaml"
+        warnings.warn(f"{notebook.name} ran {', '.join(missing)}; {advice}", stacklevel=2)
     written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
     return before | fingerprint.of_files(root, written)
 
@@ -164,5 +165,6 @@ def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> None:
     if out is None:
         kernel.wait_for(renew, notebook, Path.cwd())
     else:
+        values = changed_settings(notebook, settings.from_params(notebook), overrides)
         with staged(out) as scratch:
-            kernel.wait_for(_execute, notebook, overrides, Path.cwd(), scratch)
+            kernel.wait_for(_execute, notebook, values, Path.cwd(), scratch)

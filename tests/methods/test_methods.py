@@ -35,6 +35,7 @@ def weights(x, method, look=-30, array=ARRAY, **options):
     return drbf.beamform(x, array, look, method, **options).weights
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # random scenes draw all kinds of advice
 @given(scenes(), snrs, seeds)
 def test_the_response_is_distortionless(scene, snr, seed):
     x, look = scene.simulate(snr, 30, seed), scene.angles[0]

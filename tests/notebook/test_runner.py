@@ -65,8 +65,8 @@ def test_a_false_claim_stops_the_notebook_and_changes_nothing(copy, capsys):
 
 
 def test_a_users_file_reaches_notebook_32(copy):
-    np.save('my "$x$".npy', capture())
-    assert main(["run", "32", "--set", 'file=my "$x$".npy']) == 0
+    np.save("my '$x$'.npy", capture())
+    assert main(["run", "32", "--set", "file=my '$x$'.npy"]) == 0
     found = pd.read_csv("runs/32_recording-1/recording.csv").angle_deg
     assert found.tolist() == pytest.approx([0, 40, -30], abs=0.1)
 

@@ -78,16 +78,17 @@ def _matrix(x: Any, options: Options) -> tuple[tuple[int, ...], bool, Slicer]:
         axes.remove(twos[-1])
     if len(axes) > 2:
         square = x.shape[axes[1]] in (x.shape[axes[0]], x.shape[axes[2]])
-        raise ValueError(
+        flaw = (
             f"holds an array of shape {x.shape}; expected two axes, or a third and last of I and Q"
-            + " (give iq, --iq, if the axis of 2 is I and Q)" * (len(axes) == 3 and 2 in x.shape)
-            + " (covariances cannot stand in for snapshots)" * square
         )
+        if len(axes) == 3 and 2 in x.shape:
+            flaw += " (give iq, --iq, if the axis of 2 is I and Q)"
+        raise ValueError(f"{flaw} (covariances cannot stand in for snapshots)" if square else flaw)
 
     def cut(*where: slice) -> np.ndarray:
         def block(part: int = 0) -> np.ndarray:
             places = dict(zip(axes, where, strict=False))
-            index = tuple(places.get(a, part * (n > 1)) for a, n in enumerate(x.shape))
+            index = tuple(places.get(a, min(part, n - 1)) for a, n in enumerate(x.shape))
             values = np.asarray(x[index])
             return values if values.ndim == 2 else values.reshape(-1, 1)
 
@@ -102,26 +103,27 @@ def _matrix(x: Any, options: Options) -> tuple[tuple[int, ...], bool, Slicer]:
 
 def _sensor_axis(shape: tuple[int, ...], is_complex: bool, options: Options) -> int:
     sensors, axis = options.sensors, options.sensor_axis
-    sizes = (
-        () if sensors is None else (sensors,) if options.iq == "none" else (sensors, 2 * sensors)
-    )
+    sizes = [sensors] if sensors else []
+    if sensors and options.iq != "none":
+        sizes.append(2 * sensors)
     axes = [a for a in (0, 1) if axis in (None, a) and (not sizes or shape[a] in sizes)]
     has = f"has {shape[0]} rows and {shape[1]} columns of samples"
     if len(axes) == 2:
+        is_square = shape[0] == shape[1]
         hinted = options.channels or options.rate or options.one_of_several or min(shape) == 1
         if not sizes and hinted and max(shape) >= 2 * min(shape):
             return int(np.argmin(shape))
+        hint = " (if this is a covariance, give the snapshots instead)"
         raise ValueError(
             f"{has}, and either could be the sensors; give {'' if sizes else 'sensors or '}"
-            "sensor_axis (--sensor-axis): 0 for rows, 1 for columns"
-            + " (if this is a covariance, give the snapshots instead)"
-            * (shape[0] == shape[1])
+            f"sensor_axis (--sensor-axis): 0 for rows, 1 for columns{hint if is_square else ''}"
         )
     if not axes:
         where = "rows or columns" if axis is None else f"{LINES[axis]}s"
         twice = "" if is_complex else ", or twice as many of I and Q (iq, --iq)"
-        spare = "; choose among them with channels (--channels)" * (min(shape) > max(sizes))
-        spare += "; it is one channel, so is a file missing?" * (min(shape) == 1)
+        spare = "; it is one channel, so is a file missing?" if min(shape) == 1 else ""
+        if min(shape) > max(sizes):
+            spare = "; choose among them with channels (--channels)"
         raise ValueError(f"{has}, but {sensors} sensors need {sensors} {where}{twice}{spare}")
     return axes[0]
 

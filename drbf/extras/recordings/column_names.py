@@ -63,8 +63,12 @@ def iq_pairs(names: list[str]) -> tuple[list[int], list[int]] | None:
     parts = [iq_part(name) or ("", "") for name in names]
     count = Counter(part for part, _ in parts)
     sizes = sum(bool(_MAGNITUDE.search(name)) for name in names)
-    phases = count["polar"] or sizes and sum(bool(_PHASE.search(name)) for name in names)
-    if phases and 2 * phases >= len(names) and (count["polar"] or sizes == phases < len(names)):
+    angles = sum(bool(_PHASE.search(name)) for name in names)
+    if count["polar"]:  # "Phase A" to "Phase C" are channels, unless they are said to be angles
+        is_polar = 2 * count["polar"] == len(names) or (angles and 2 * count["polar"] > len(names))
+    else:
+        is_polar = sizes == angles and angles < len(names) <= 2 * angles
+    if is_polar:
         raise ValueError("holds magnitudes and phases; save complex numbers, or I and Q")
     real, imaginary = ("i", "q") if count["q"] else ("r", "i")
     if not count[real] or not count[imaginary] or 2 * count[""] > len(names):

@@ -4,13 +4,16 @@ import re
 
 import numpy as np
 
-METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048, "in": 0.0254}
+METRES = {"µm": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048, "in": 0.0254}
+#: What stands as a unit, though it is none of the ``_UNITS``.
+_OTHER_UNIT = re.compile(r"[(\[/]([^()\[\]]+)[)\]]?$|[ _]([dn]m|yd|yards?|n?mi|mil(e?s)?)$", re.I)
 _UNITS = {
+    "µm": "[µμu]m|micromet.*|microns?",
     "mm": "mm|millimet.*",
     "cm": "cm|centimet.*",
     "m": "m|met(er|re)s?",
     "km": "km|kilomet.*",
-    "ft": "ft|feet",
+    "ft": "ft|feet|foot",
     "in": "in|inch|inches",
     "degrees": "°|deg|degrees?|rad|radians?",
     "wavelengths": "λ|lambda|wl|wavelengths?",
@@ -53,8 +56,14 @@ def meaning(name: str) -> str:
 
 
 def unit(name: str) -> str:
-    """The unit that ends a name, or ""."""
-    return _match(_words(name)[-1:], _UNITS)
+    """The unit that ends a name, or "". One that is not known stays as it was written.
+
+    >>> [unit(name) for name in ("x_um", "x [fathoms]", "x (0.1 mm)", "x_pos")]
+    ['µm', 'fathoms', '0.1 mm', '']
+    """
+    written = (other[1] or other[2]) if (other := _OTHER_UNIT.search(name)) else ""
+    has_factor = re.search(r"\d.*[^\W\d]", written)
+    return written if has_factor else _match(_words(name)[-1:], _UNITS) or written
 
 
 def unit_in_title(title: str) -> str:
@@ -64,7 +73,9 @@ def unit_in_title(title: str) -> str:
     ['mm', 'cm', '']
     """
     words = re.findall(r"(?:\bunits?\b\W*|\bin\s+|[(\[])(?!in\s)([^\W\d_]+)", title.lower())
-    return _match(words, {name: _UNITS[name] for name in METRES})
+    stated = re.findall(r"\bunits?\s*[:=]\s*([^\W\d_]+)", title.lower())
+    unknown = next((word for word in stated if not _match([word], _UNITS)), "")
+    return _match(words, {name: _UNITS[name] for name in METRES}) or unknown
 
 
 def coordinates(
@@ -97,7 +108,7 @@ def coordinates(
     used = [k for k in places if k is not None]
     repeated = {means[k] for k in used if means.count(means[k]) > 1}
     if twice := [name for name, m in zip(names, means, strict=True) if m in repeated]:
-        if free_text or all(map(_NO_NAME.fullmatch, twice)) and len(twice) == len(names):
+        if free_text or (all(map(_NO_NAME.fullmatch, twice)) and len(twice) == len(names)):
             return None
         raise ValueError(f"has a coordinate twice: {', '.join(twice)}")
     if any(unit(names[k]) == "degrees" for k in used):
@@ -107,9 +118,11 @@ def coordinates(
         notes.append(f"left out {', '.join(unknown)}; if that is a coordinate, {_ASK}")
     xyz = np.zeros((len(p), 3), p.dtype)
     for axis, k in enumerate(places):
-        xyz[:, axis] = 0 if k is None else -p[:, k] if means[k] == "down" else p[:, k]
-    flat = np.ptp(xyz[:, 2].real) <= 1e-9 * abs(xyz).max()
-    count = 3 if not flat else 1 if places[1] is None else 2
+        if k is not None:
+            xyz[:, axis] = -p[:, k] if means[k] == "down" else p[:, k]
+    count = 1 if places[1] is None else 2
+    if not np.ptp(xyz[:, 2].real) <= 1e-9 * abs(xyz).max():  # not flat, or NaN
+        count = 3
     return xyz[:, :count], [unit(names[used[0] if k is None else k]) for k in places[:count]]
 
 
@@ -121,7 +134,7 @@ def _refuse(names: list[str], means: list[str]) -> None:
             f"holds latitude and longitude or other degrees ({listed}); convert them to metres "
             "east and north of one sensor, in columns x and y"
         )
-    if "polar" in means or "degrees" in map(unit, names) and "other" not in means:
+    if "polar" in means or ("degrees" in map(unit, names) and "other" not in means):
         raise ValueError(
             f"holds polar coordinates or angles ({listed}); convert them to columns x = r cos φ "
             "and y = r sin φ"

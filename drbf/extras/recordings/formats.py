@@ -72,9 +72,9 @@ def open_streams(file: Reading, options: Options) -> dict[str, Stream]:
         stream = text_stream(file, options)
     else:
         variables = CONTAINERS[kind](file, options.variable)
-        stream = arrange(pick_samples(variables, options, file.notes).open(), options, file.notes)
-        if options.one_of_several or options.rate:
-            stream = stream._replace(pace=stated_rate(variables))
+        chosen = pick_samples(variables, options, file.notes)
+        stream = arrange(chosen.open(), options, file.notes)
+        stream = stream._replace(pace=chosen.rate or stated_rate(variables))
         _check_for_times(stream, options, file.notes)
     if options.rate and stream.pace and stream.pace > 0:
         thousands = np.log10(options.rate / stream.pace) / 3  # its unit may be kHz or MHz

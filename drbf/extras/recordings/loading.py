@@ -14,8 +14,8 @@ from drbf.extras.recordings.column_names import in_natural_order
 from drbf.extras.recordings.formats import open_streams
 from drbf.extras.recordings.narrowband import narrowband
 from drbf.extras.recordings.options import Options, channel_numbers
-from drbf.extras.recordings.reading import Reading, naming, one_name, warn
-from drbf.extras.recordings.streams import Stream, check_size, side_by_side
+from drbf.extras.recordings.reading import FILLED, Reading, naming, one_name, warn
+from drbf.extras.recordings.streams import Stream, check_size, in_channel_order, side_by_side
 
 Name = str | os.PathLike[str]
 _BLOCK = 2**22  # values read at a time
@@ -42,27 +42,31 @@ def load(
 
     Parameters
     ----------
-    path
+    path : str or path, or a list of them
         A file; or one for each sensor, as a list or as a pattern such as "mic*.wav".
-    sensors
+    sensors : int, optional
         The number of sensors. It tells the axes apart; sound and SigMF do not need it.
-    variable
+    variable : str, optional
         The array to take if several fit, such as "x", "run.rx" or "runs{2}".
-    sensor_axis
+    sensor_axis : {0, 1}, optional
         0 if each row is a sensor, 1 if each column is; for when `sensors` cannot tell.
-    iq
-        How real numbers make up samples: "pairs" (I, Q, I, Q), "blocks" (all I, then all Q)
-        or "none" (real samples).
-    frequency
+    iq : {"pairs", "blocks", "none"}, optional
+        How real numbers make up samples: I, Q, I, Q; all I and then all Q; or real samples.
+    frequency : float, optional
         The frequency in hertz at which a waveform becomes snapshots.
-    frame_length
+    frame_length : int, optional
         The samples of a waveform in each snapshot; 32 periods of `frequency` by default.
-    channels
+    channels : list of int or str, optional
         The channels to take, in this order and counted from 0: a list, or a text like "0,2-4".
-    start, stop
+    start, stop : float, optional
         The part to take, in seconds from the first sample.
-    rate
+    rate : float, optional
         Samples a second. It marks real samples as a waveform; sound files have their own.
+
+    Returns
+    -------
+    ndarray of complex128, shape (sensors, snapshots)
+        The snapshots, in the file's own unit. Those of a sound file have a full scale of 1.
 
     Examples
     --------
@@ -84,11 +88,16 @@ def load(
         _check_order(files, notes)
         for file in files:
             streams |= _open(stack.enter_context(file), _share(options, len(files)))
-        whole = side_by_side(streams)
+        whole = side_by_side(in_channel_order(streams, notes))
         first, last = _part(whole, options, notes)
         _check_tuning(streams.values(), first, last, options, notes)
-        x = _snapshots(_cut(whole, options, first, last), options, first, notes)
-        x = np.ascontiguousarray(checks.samples(x))
+        try:
+            x = _snapshots(_cut(whole, options, first, last), options, first, notes)
+            x = np.ascontiguousarray(checks.samples(x))
+        except ValueError as error:
+            if any(FILLED in file.notes for file in files):
+                raise ValueError(f"{error}; {FILLED}, so take another part or channels") from None
+            raise
     warn(files)
     return x
 
@@ -191,7 +200,7 @@ def _check_tuning(
 def _cut(stream: Stream, options: Options, first: int, last: int) -> Stream:
     """The chosen channels, between two samples."""
     count, chosen = stream.channels, options.channels
-    has = f"has {count} channel{'s' * (count != 1)}"
+    has = "has 1 channel" if count == 1 else f"has {count} channels"
     if options.held not in (None, count):
         more = count > (options.held or 0) and not chosen
         advice = "choose among them with channels (--channels)" if more else "is a file missing?"
@@ -220,7 +229,8 @@ def _snapshots(stream: Stream, options: Options, first: int, notes: list[str]) -
             "a rate (--rate) are cut into frames"
         )
     if options.frequency and not stream.is_complex:
-        rate = f"--rate {stream.rate:.9g}" if stream.rate else "--rate"
+        stated = stream.rate or stream.pace
+        rate = f"--rate {stated:.9g}" if stated else "--rate"
         notes.append(
             "its real samples were taken as snapshots, so each source has a mirror image; if they "
             f"are a waveform, give rate ({rate})"

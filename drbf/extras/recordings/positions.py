@@ -29,11 +29,32 @@ _SENSOR = re.compile(r"(sensor|channel|ch|element|antenna|mic)[ _]?\d+", re.IGNO
 
 
 def load_positions(path: str | os.PathLike[str], *, metres: bool | None = None) -> np.ndarray:
-    """Read sensor positions: `(N,)` on a line, `(N, 2)` in a plane, or `(N, 3)`.
+    """Read the positions of an array's sensors from a file.
 
-    The file is text, NumPy, MATLAB or HDF5, with the sensors along either axis. Its numbers are
-    taken as they stand, unless `metres` is true and its header names another unit of length.
-    If `metres` is false they are meant as wavelengths, and such a header gives a warning.
+    A flaw in the file raises a one-line ValueError, and whatever had to be guessed gives a warning.
+
+    Parameters
+    ----------
+    path : str or path
+        A text, NumPy, MATLAB or HDF5 file, with the sensors along either axis.
+    metres : bool, optional
+        If true, a unit of length that the header names is converted to metres. If false, the
+        numbers are meant as wavelengths, and such a header gives a warning. By default they are
+        taken as they stand.
+
+    Returns
+    -------
+    ndarray of float, shape (N,), (N, 2) or (N, 3)
+        The N sensors on a line, in a plane or in space.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "microphones.csv")
+    ...     _ = path.write_text("x (mm),y (mm)\\n0,0\\n250,0\\n0,500\\n")
+    ...     load_positions(path, metres=True).tolist()
+    [[0.0, 0.0], [0.25, 0.0], [0.0, 0.5]]
     """
     with Reading(Path(path)) as file, naming(file.path):
         file.check()
@@ -53,7 +74,9 @@ def load_positions(path: str | os.PathLike[str], *, metres: bool | None = None) 
 
 def _in_unit(p: np.ndarray, units: list[str], metres: bool | None, notes: list[str]) -> np.ndarray:
     named = [each for each in units if each]
-    if metres and "wavelengths" in named:
+    if unknown := sorted({*named} - {*METRES, "wavelengths"}):
+        notes.append(f"its unit {unknown[0]!r} is unknown, so its numbers were taken as they stand")
+    elif metres and "wavelengths" in named:
         notes.append("its header says wavelengths, but with a speed, lengths are read as metres")
     elif metres and named:
         return p * [METRES[each or named[0]] for each in units]
@@ -131,13 +154,15 @@ def _from_table(table: Table, notes: list[str]) -> Lengths:
     return _in_order(found[0], order, notes), found[1]
 
 
+def _is_shuffled_counter(column: np.ndarray) -> bool:
+    return is_counter(np.sort(column)) and not is_counter(column)
+
+
 def _numbering(values: np.ndarray, columns: list[str]) -> list[str]:
     """Labels from the column of channels, or else from any that counts the rows out of order."""
     pairs = [(name, c) for name, c in zip(columns, values.T, strict=True) if is_whole(c)]
     found = [(name, c) for name, c in pairs if name == "channel"] or [
-        ("number", c)
-        for name, c in pairs
-        if not meaning(name) and is_counter(np.sort(c)) and not is_counter(c)
+        ("number", c) for name, c in pairs if not meaning(name) and _is_shuffled_counter(c)
     ]
     return [f"{name} {n:.0f}" for name, c in found[:1] for n in c.real]
 
@@ -175,7 +200,7 @@ def _without_bare_index(table: Table, notes: list[str]) -> np.ndarray:
         if len(p) > 2:
             notes.append(f"took the first column for an index; if it is not, {_ASK}")
             return p[:, 1:]
-    elif p.shape[1] > 1 and len(p) > 2 and is_counter(np.sort(p[:, 0])) > is_counter(p[:, 0]):
+    elif p.shape[1] > 1 and len(p) > 2 and _is_shuffled_counter(p[:, 0]):
         notes.append(f"took the first column for x, though it may be an index; {_ASK}")
     pairs = all(re.fullmatch(r"[+-]?\d+,\d+", ",".join(row)) for row in table.head)
     if table.separator == "," and rest and not named and pairs:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+FILLED = "its fill values mark missing samples, and were read as NaN"
+
 
 class _NamedError(ValueError):
     """An error that already names its file."""
@@ -53,9 +55,7 @@ def naming(name: Path | str) -> Iterator[None]:
             other = f": {error.filename}" if Path(error.filename) != name else ""
             cause = f"{error.strerror}{other}"
         else:
-            said = getattr(
-                error, "error_string", error
-            )  # libsndfile's, without an object's address
+            said = getattr(error, "error_string", error)  # libsndfile's has no address in it
             cause = f"is damaged, cut off or of another format ({type(error).__name__}: {said})"
         raise _NamedError(f"{name}: {' '.join(cause.split())}") from error
 

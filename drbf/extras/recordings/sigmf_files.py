@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import tarfile
 import zipfile
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from drbf.extras.recordings.reading import Reading
 from drbf.extras.recordings.streams import Stream
 
 Opener = Callable[[PurePosixPath], Any]  # to a binary file
+_DATATYPE = re.compile(r"[cr](f32|f64|[iu](8|16|32))(_le|_be)?")
 
 
 def sigmf_streams(file: Reading) -> dict[str, Stream]:
@@ -26,15 +28,16 @@ def sigmf_streams(file: Reading) -> dict[str, Stream]:
     loose = file.path.suffix.lower() in (".sigmf-meta", ".sigmf-data", ".sigmf-collection")
     open_, path = (beside, PurePosixPath(file.path.name)) if loose else _open_archive(file)
     if path.suffix.lower() != ".sigmf-collection":
-        return {str(file.path): _recording(open_, path)}
+        return {str(file.path): _recording(open_, path, file.notes)}
     streams: dict[str, Stream] = {}
-    for entry in json.load(open_(path))["collection"].get("core:streams", []):
+    _check_extensions(collection := json.load(open_(path))["collection"])
+    for entry in collection.get("core:streams", []):
         name = PurePosixPath(entry["name"] if isinstance(entry, dict) else entry[0])
         name = path.parent / f"{str(name).removesuffix('.sigmf-meta')}.sigmf-meta"
         if not (file.path.parent / name).exists():  # the folder that it was written in is gone
             name = path.with_name(name.name)
         try:
-            streams[f"{name} (stream {len(streams)})"] = _recording(open_, name)
+            streams[f"{name} (stream {len(streams)})"] = _recording(open_, name, file.notes)
         except ValueError as error:
             raise ValueError(f"{name} {error}") from None
     if not streams:
@@ -70,18 +73,30 @@ def _open_archive(file: Reading) -> tuple[Opener, PurePosixPath]:
     return open_, metas[0]
 
 
-def _recording(open_: Opener, path: PurePosixPath) -> Stream:
+def _recording(open_: Opener, path: PurePosixPath, notes: list[str]) -> Stream:
     """Decode the bytes here, because sigmf's own `read_samples` rounds to single precision."""
     from sigmf.sigmffile import dtype_info
 
     case = str.upper if path.suffix.isupper() else str.lower
     meta = json.load(open_(path.with_suffix(case(".sigmf-meta"))))
     info, captures = meta["global"], meta.get("captures", [])
+    _check_extensions(info)
+    if not _DATATYPE.fullmatch(datatype := str(info.get("core:datatype"))):
+        raise ValueError(f"its datatype {datatype!r} is none of SigMF's, such as cf32_le or ri8")
+    if not datatype.endswith(("8", "_le", "_be")):
+        notes.append(f"its datatype {datatype} lacks a byte order, and was read as {datatype}_le")
+        datatype += "_le"
+    if any("spatial:calibration" in capture for capture in captures):
+        notes.append("has a capture for spatial:calibration; leave it out with --start and --stop")
     named = info.get("core:dataset")
     data = open_(path.with_name(named) if named else path.with_suffix(case(".sigmf-data")))
-    kind, channels = dtype_info(info["core:datatype"]), info.get("core:num_channels", 1)
+    kind, channels = dtype_info(datatype), info.get("core:num_channels", 1)
     width = channels * kind["sample_size"]
     skip, count = _extent(meta, data.seek(0, 2), width)
+    starts = [c.get("core:sample_start", 0) - info.get("core:offset", 0) for c in captures]
+    phases = np.radians([0, *(c.get("spatial:phase_offset", 0) for c in captures)])
+    if phases.any() and not kind["is_complex"]:
+        raise ValueError("has a spatial:phase_offset, which cannot be taken out of real samples")
 
     @cache
     def verify() -> None:
@@ -96,15 +111,31 @@ def _recording(open_: Opener, path: PurePosixPath) -> Stream:
         x = np.frombuffer(data.read((last - first) * width), kind["component_dtype"]).astype(float)
         if kind["is_unsigned"]:
             x -= 2 ** (8 * kind["component_size"] - 1)
-        return (x.view(complex) if kind["is_complex"] else x).reshape(-1, channels).T
+        x = (x.view(complex) if kind["is_complex"] else x).reshape(-1, channels).T
+        if phases.any():  # each sample has the phase of the last capture that began by then
+            x *= np.exp(-1j * phases)[np.searchsorted(starts, np.arange(first, last), "right")]
+        return x
 
     tunings = sorted(
-        (capture.get("core:sample_start", 0) - info.get("core:offset", 0), float(hertz))
-        for capture in captures
+        (start, float(hertz))
+        for start, capture in zip(starts, captures, strict=True)
         if (hertz := capture.get("core:frequency")) is not None
     )
     rate = float(info.get("core:sample_rate") or 0) or None
-    return Stream(channels, count, kind["is_complex"], read, rate, tunings=tuple(tunings))
+    stream = Stream(channels, count, kind["is_complex"], read, rate, tunings=tuple(tunings))
+    return stream._replace(channel_index=info.get("spatial:channel_index"))
+
+
+def _check_extensions(info: dict[str, Any]) -> None:
+    """Refuse a file that cannot be understood without an extension, other than ``spatial``."""
+    listed = info.get("core:extensions") or []
+    if isinstance(listed, dict):  # before SigMF 1.0, each name had a version or "optional"
+        listed = [{"name": name, "optional": need == "optional"} for name, need in listed.items()]
+    if needed := {each["name"] for each in listed if not each.get("optional")} - {"spatial"}:
+        raise ValueError(
+            f"needs the extension {', '.join(sorted(needed))}, which is not supported; if the "
+            "samples mean the same without it, mark it as optional"
+        )
 
 
 def _extent(meta: dict[str, Any], size: int, width: int) -> tuple[int, int]:

@@ -81,7 +81,8 @@ class _From(io.RawIOBase):
         self.seek(0)
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        return self._file.seek(offset + self._start * (whence == 0), whence) - self._start
+        shift = self._start if whence == io.SEEK_SET else 0
+        return self._file.seek(offset + shift, whence) - self._start
 
     def readinto(self, buffer: Any) -> int:
         return self._file.readinto(buffer)

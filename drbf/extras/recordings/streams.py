@@ -1,6 +1,7 @@
 """What every reader gives: channels of samples that can be read in part."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,25 @@ class Stream(NamedTuple):
     is_sound: bool = False
     tunings: tuple[tuple[int, float], ...] = ()  # a receiver's frequency, from each sample on
     pace: float | None = None  # the rate in an unknown unit, by a column of times or a variable
+    channel_index: int | None = None  # the place of its first channel in the array, if it says
 
     def tuned_to(self, first: int, last: int) -> set[float]:
         """The receiver's frequencies between two samples."""
         before = [hertz for start, hertz in self.tunings if start <= first]
         return {*before[-1:], *(hertz for start, hertz in self.tunings if first < start < last)}
+
+
+def in_channel_order(streams: dict[str, Stream], notes: list[str]) -> dict[str, Stream]:
+    """The streams in the order of their ``channel_index``, if all have one."""
+    index = {name: s.channel_index for name, s in streams.items() if s.channel_index is not None}
+    if len(index) < len(streams):
+        return streams
+    names = sorted(index, key=index.__getitem__)
+    if names != list(streams):
+        notes.append("the sensors were put in the order of their spatial:channel_index")
+    if any(index[a] + streams[a].channels != index[b] for a, b in pairwise(names)):
+        notes.append("spatial:channel_index skips or repeats a channel; is a file missing?")
+    return {name: streams[name] for name in names}
 
 
 def side_by_side(streams: dict[str, Stream]) -> Stream:

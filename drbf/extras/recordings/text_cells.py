@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import TextIO
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|//)+ *")  # but not #DIV/0! and its kin
@@ -46,7 +47,7 @@ def lines_of(file: TextIO) -> Iterator[tuple[int, str]]:
                 f"line {number} is not text, and the file is not NumPy, MATLAB, HDF5, SigMF or "
                 "sound; save it as one of those (raw samples need a .sigmf-meta file)"
             )
-        if (variables := variables + line.startswith("# name: ")) > 1:
+        if line.startswith("# name: ") and (variables := variables + 1) > 1:
             raise ValueError(f"line {number} starts a second variable; in Octave, use save -v7")
         if line.endswith("/>\n"):
             raise ValueError(f"line {number} is XML; save the numbers as a table")
@@ -69,12 +70,12 @@ def separator_of(lines: list[str]) -> str:
             return 0
         # A comma gives way on a tie if it needs spaced thousands, or "1,5 200,3" is three cells.
         spaced = separator == "," and any(re.search(_SPACED, line) for line in lines)
-        return sum(row.count("n") / len(row) for row in rows if row) - 1e-6 * spaced
+        return sum(row.count("n") / len(row) for row in rows if row) - (1e-6 if spaced else 0)
 
     # In one column with decimal commas, some lines have no comma: as 0 and x do in "x 0 0,5".
     bare = [line.strip() for line in lines]
     whole = [bool(re.fullmatch(r'"?[+-]?\d+(,\d+)?"?', line)) for line in bare]
-    lone = re.compile(r"[+-]?\d+|(x|position)([ _]?(\(.*\)|\[.*\]|m))?", re.IGNORECASE)
+    lone = re.compile(r"[+-]?\d+|(x|position)([ _]?(\([^)]*\)|\[[^]]*\]|m))?", re.IGNORECASE)
     if any(lone.fullmatch(line) and all(whole[k + 1 :]) for k, line in enumerate(bare[:-1])):
         return ";"
     # And no integer is written as the second half of 1,05 or the first of -0,5.
@@ -139,3 +140,12 @@ def ungrouped(cells: list[str], mark: str) -> list[str]:
     for pattern in _SPACED, *[_GROUPED[m] for m in mark]:
         text = re.sub(pattern, lambda whole: re.sub(r"\D", "", whole[0]), text)
     return text.split("\n")
+
+
+def ends_early(before: list[list[str]], cells: list[str]) -> bool:
+    """Whether the last cell lacks the imaginary unit or the exponent that all others end in."""
+    others = [*chain(*(row[1:] for row in before)), *cells[1:-1]]
+    return len(others) > 1 and any(
+        all(re.search(end, cell) for cell in others) and not re.search(end, cells[-1])
+        for end in (r"[ijIJ]$", r"[eE][+-]\d\d+$")
+    )

@@ -38,7 +38,9 @@ def _is_index(names: list[str], place: int, line: np.ndarray) -> bool:
     line = line.real[np.isfinite(line)]
     rises = len(line) > 1 and (np.diff(line) >= 0).all()
     if not (either := _EITHER.fullmatch(name)):
-        return bool(rises or (len(name) > 1 and is_whole(line)))
+        if len(name) == 1:  # N may be north, on a dead channel
+            return bool(rises and line[-1] > line[0])
+        return bool(rises or is_whole(line))
     if either[1]:  # "Mic (left)" or "Sample (s)": only the values can tell
         return is_ramp(line) or is_counter(np.sort(line))
     if names.count(name) > 1:  # every row may be labelled "mic"

@@ -25,7 +25,7 @@ def text_stream(file: Reading, options: Options) -> Stream:
         raise ValueError("holds no samples, only an index or a time")
     _check_dropped(table, names[1], notes)
     written = [[bool(re.search(r"[ij]\)?$", cell, re.I)) for cell in row] for row in table.head]
-    is_complex = bool(np.any(written) or x.imag.any())
+    is_complex = bool(np.any(written) or (np.iscomplexobj(x) and x.imag.any()))
     x = _without_ramps(x, names, written[0][0] if is_complex else None, options, notes)
     for a in 0, 1:
         x = _without_numbered_headers(x, names, a, options, notes)
@@ -54,7 +54,9 @@ def text_stream(file: Reading, options: Options) -> Stream:
 def _check_dropped(table: Table, kept: list[str], notes: list[str]) -> None:
     """Note a column that only its name marks as an index."""
     for name, column in zip(table.names[1], table.values.real.T, strict=False):
-        if name and name not in kept and (np.diff(column) < 0).sum() > 2 + len(column) / 4:
+        wanders = name not in kept and (np.diff(column) < 0).sum() > 2 + len(column) / 4
+        is_dead = name not in kept and len(column) > 1 and not column.any()
+        if name and (wanders or is_dead):
             notes.append(f"took {name!r} for an index by its name; if it is a sensor, rename it")
 
 
@@ -99,9 +101,11 @@ def _without_numbered_headers(
     if len(lines) < 3 or len(lines[0]) < 2 or not np.isfinite(x).all():
         return x
     whole = lines == lines.real.round()
-    rising = np.diff(np.sort(lines.real), prepend=-1) > 0  # so from 0 up, and all different
-    odd = (whole & rising).all(axis=1)
-    share = (whole[~odd].sum() + 1) / (whole[~odd].size + 1)
+    odd = whole.all(axis=1) & ~whole.all()
+    rising = np.diff(np.sort(lines.real[odd]), prepend=-1) > 0  # so from 0 up, and all different
+    odd[odd] = rising.all(axis=1)
+    others = whole[~odd] if odd.any() else whole[:0]
+    share = (others.sum() + 1) / (others.size + 1)
     if odd.any() and share ** len(lines[0]) * len(lines) < 0.01:
         place = f"{LINES[a]} {odd.argmax() + 1} of its numbers"
         if not _is_needed(len(lines), a, options):

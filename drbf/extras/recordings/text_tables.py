@@ -4,7 +4,7 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from drbf.extras.recordings.text_cells import (
     thousands_mark,
     ungrouped,
 )
+from drbf.extras.recordings.text_plain import read_plain
 
 Line = tuple[int, str]  # with its number
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|avg|summe|gesamt):?", re.IGNORECASE)
@@ -30,7 +31,7 @@ _SETTING = re.compile(r"[:=]$|rate|freq|^fs\b|date|time|gain|channels|samples|po
 class Table(NamedTuple):
     """The numbers of a text file, without its titles, header and columns of text."""
 
-    values: np.ndarray  # (rows, columns), complex128
+    values: np.ndarray  # (rows, columns), float64 or complex128
     names: tuple[list[str], list[str]]  # of the rows and of the columns; empty if there are none
     head: list[list[str]]  # the first rows of `values` as they were written
     separator: str
@@ -66,7 +67,16 @@ def read_table(path: Path) -> Table:
         first = _first_row(head, separator, kinds, notes)
         above = [line for number, line in head if number < first]
         rows = _rows(chain(head[len(above) :], lines), separator, kinds, above, notes)
-        values, labels, written = _body(rows, kinds, separator, notes)
+        sample = list(islice(rows, 2 + 10_000 // len(kinds)))
+        written = [list(compress(cells, (k == "n" for k in kinds))) for _, cells, _ in sample]
+        mark = _thousands(written, separator, notes)
+        quick = None
+        if sample and not mark and "t" not in kinds:
+            quick = read_plain(path, encoding, first, separator, written)
+        if quick is None:
+            values, labels, written = _body(chain(sample, rows), kinds, mark)
+        else:
+            values, labels, written = quick, [], written[:20]
     if labels and _SUMMARY.fullmatch(labels[-1]) and _sums_up(values):
         notes.append(f"skipped its last row, {labels[-1]!r}, which sums up the others")
         values, labels, written = values[:-1], labels[:-1], written[: len(values) - 1]
@@ -123,8 +133,8 @@ def _is_heading(cells: list[str], kinds: str) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    is_phrase = len(cells) == 2 and cells[0].lower() == "in" != cells[1].lower()  # "in mm"
-    return "".join(cells) not in "-" and not is_phrase and all(map(UNIT.fullmatch, cells))
+    is_phrase = len(cells) == 2 and cells[0].lower() == "in" and cells[1].lower() != "in"  # "in mm"
+    return "".join(cells) not in ("", "-") and not is_phrase and all(map(UNIT.fullmatch, cells))
 
 
 def _first_row(head: list[Line], separator: str, kinds: str, notes: list[str]) -> int:
@@ -145,7 +155,7 @@ def _first_row(head: list[Line], separator: str, kinds: str, notes: list[str]) -
         last = rows[start - 1].number
         notes.append(f"skipped all up to line {last} as a preamble, though it has rows of numbers")
     between = rows[start:first]
-    several = sum(row.kinds[0] == "t" != kinds[0] for row in between) > 1
+    several = kinds[0] != "t" and sum(row.kinds[0] == "t" for row in between) > 1
     for row in between:
         is_setting = row.kinds[0] == "t" and (several or _SETTING.search(row.cells[0]))
         if not (is_setting or row.is_heading):
@@ -166,7 +176,8 @@ def _survey(head: list[Line], separator: str, kinds: str) -> tuple[list[_Row], l
         damaged = rows and kinds == "n" and re.fullmatch(r"\w+ [-+\d.,]+\s*", line)  # "ca 0.5"
         fits = len(cells) <= len(kinds) and _fits(found, kinds)
         heading = not (damaged or (fits and sound)) and _is_heading(cells, kinds)
-        sound += [len(rows)] * (fits and not heading)
+        if fits and not heading:
+            sound.append(len(rows))
         rows.append(_Row(number, cells, found, heading))
     return rows, sound
 
@@ -184,7 +195,7 @@ def _header(lines: list[str], separator: str, width: int) -> tuple[list[str], li
         loose = [re.split(r"[\s,;]+", line.strip())] if mark else []  # savetxt's free text
         for cells in split(line, separator), *loose:
             parts = [bool(iq_part(cell)) or cell in ("x", "y") for cell in cells]
-            if len(cells) == width - 1 > 0 and (cells[0] == "0" or any(parts)):
+            if width > 1 and len(cells) == width - 1 and (cells[0] == "0" or any(parts)):
                 cells = ["" if cells[0] == "0" else "?", *cells]  # no cell above the index
             if len(cells) == width:
                 options.append((cells, bool(mark) or separator == " "))
@@ -193,7 +204,7 @@ def _header(lines: list[str], separator: str, width: int) -> tuple[list[str], li
 
     def known(option: tuple[list[str], bool]) -> tuple[int, bool, int]:
         parts = sum(bool(iq_part(cell)) for cell in option[0])
-        return parts * (2 * parts > width), not _is_units(option[0]), len(set(option[0]))
+        return parts if 2 * parts > width else 0, not _is_units(option[0]), len(set(option[0]))
 
     names, free_text = max(options, key=known, default=([], False))
     units = next((cells for cells, _ in options if _is_units(cells)), [])
@@ -229,16 +240,15 @@ def _rows(
 
 
 def _body(
-    rows: Iterator[tuple[int, list[str], bool]], kinds: str, separator: str, notes: list[str]
+    rows: Iterator[tuple[int, list[str], bool]], kinds: str, mark: str
 ) -> tuple[np.ndarray, list[str], list[list[str]]]:
     """The values, the labels of the rows, and the first rows as they were written."""
     columns = [k for k, letter in enumerate(kinds) if letter == "n"]
-    sample = list(islice(rows, 2 + 10_000 // len(kinds)))
-    mark = _thousands([[cells[k] for k in columns] for _, cells, _ in sample], separator, notes)
     data, labels, marks, has_pairs = array("d"), [], set[str](), False
     head: list[list[str]] = []
-    for number, cells, is_ended in chain(sample, rows):
-        labels += [cells[columns[0] - 1]] if columns[0] else []
+    for number, cells, is_ended in rows:
+        if columns[0]:
+            labels.append(cells[columns[0] - 1])
         cells = [cells[k] for k in columns]
         try:
             values = numbers(cells := ungrouped(cells, mark) if mark else cells)
@@ -255,11 +265,12 @@ def _body(
             raise ValueError(f"line {number}: brackets may mark (re,im) or a negative number")
         if len(data) * 8 > 3 * checks.MAX_BYTES:  # I, Q and an index can make one sample
             raise ValueError(f"is past the limit of {checks.MAX_BYTES / 2**30:g} GiB of samples")
-        if not is_ended and _ends_early(head, cells):
+        if not is_ended and text_cells.ends_early(head, cells):
             raise ValueError(f"line {number} ends within a number; is the file cut off?")
         if len(head) < 20:
             head.append(cells)
-    return np.frombuffer(data, complex).reshape(-1, len(columns)), labels * any(labels), head
+    table = np.frombuffer(data, complex).reshape(-1, len(columns))
+    return table, labels if any(labels) else [], head
 
 
 def _parse(cells: list[str], columns: list[int], line: int, is_first: bool) -> list[complex]:
@@ -270,7 +281,8 @@ def _parse(cells: list[str], columns: list[int], line: int, is_first: bool) -> l
             values += numbers([cell])
         except ValueError:
             flaw = f"{cell[:40]!r} is not a number" if cell else "the cell is empty"
-            flaw += " (if this line is a title, start it with #)" * is_first
+            if is_first:
+                flaw += " (if this line is a title, start it with #)"
             raise ValueError(f"line {line}, column {k + 1}: {flaw}") from None
     return values
 
@@ -305,12 +317,3 @@ def _thousands(rows: list[list[str]], separator: str, notes: list[str]) -> str:
     if integers:
         notes.append(f"{doubt}, but were read as decimal marks")
     return ""
-
-
-def _ends_early(before: list[list[str]], cells: list[str]) -> bool:
-    """Whether the last cell lacks the imaginary unit or the exponent that all others end in."""
-    others = [*chain(*(row[1:] for row in before)), *cells[1:-1]]
-    return len(others) > 1 and any(
-        all(re.search(end, cell) for cell in others) and not re.search(end, cells[-1])
-        for end in (r"[ijIJ]$", r"[eE][+-]\d\d+$")
-    )

@@ -12,7 +12,7 @@ from drbf.extras.recordings.options import Options
 from drbf.extras.recordings.streams import check_size
 
 POSITIONS = re.compile(r"pos|xy|coord|geom|loc|layout", re.IGNORECASE)  # in a variable's name
-_RATE = re.compile(r"(.*[./])?(fs|sr|(samp(le|ling)?_?)?rate|samp(le|ling)_?freq(uency)?)", re.I)
+RATE = re.compile(r"(?i)(.*[./])?(fs|sr|rate|samp(le|ling)?[ _]?(rate|freq(uency)?))([ _]?hz)?")
 _NUMBERED = re.compile(r"(.*?)(\d+)(\D*)")
 
 
@@ -23,6 +23,7 @@ class Variable(NamedTuple):
     open: Callable[[], Any]
     on_disk: bool = False  # if only the slices that are asked for are read
     nested: bool = False  # in a struct or a cell, or put together from vectors
+    rate: float | None = None  # by an attribute, in an unknown unit
 
     @property
     def size(self) -> int:
@@ -45,7 +46,7 @@ def listing(variables: dict[str, Variable], names: list[str]) -> str:
     if not names:
         raise ValueError("holds no numeric array (text, tables and other objects are not read)")
     shown = sorted(names, key=lambda name: -variables[name].size)[:12]
-    more = f" and {len(names) - len(shown)} more" * (len(names) > len(shown))
+    more = f" and {len(names) - len(shown)} more" if len(names) > len(shown) else ""
     return ", ".join(f"{name} {variables[name].shape}" for name in shown) + more
 
 
@@ -60,21 +61,21 @@ def pick_samples(variables: dict[str, Variable], options: Options, notes: list[s
     if not (chosen.on_disk and in_part):
         lengths = [n for n in chosen.shape if n > 1]
         parts = 2 if options.splits or (len(lengths) == 3 and 2 in lengths) else 1
-        short = -(-min(lengths) // parts) if lengths[1:] and not options.channels else 1
+        short = math.ceil(min(lengths) / parts) if lengths[1:] and not options.channels else 1
         check_size(short, chosen.size // parts // short)
     return chosen
 
 
 def stated_rate(variables: dict[str, Variable]) -> float | None:
     """The number in a variable with a name like ``fs``, if there is just one."""
-    rates = [v for name, v in variables.items() if v.size == 1 and _RATE.fullmatch(name)]
+    rates = [v for name, v in variables.items() if v.size == 1 and RATE.fullmatch(name)]
     value = np.ravel(rates[0].open()[...]) if len(rates) == 1 else np.array([None])
     return float(value[0]) if value.dtype.kind in "iuf" else None
 
 
 def _likeliest(variables: dict[str, Variable], options: Options, notes: list[str]) -> str:
     sensors = options.held
-    sizes = {sensors, sensors * (1 + options.splits)} if sensors else set()
+    sizes = {sensors, 2 * sensors if options.splits else sensors} if sensors else set()
 
     def narrowed(pool: list[str], test: Callable[[Variable], object]) -> list[str]:
         return [name for name in pool if test(variables[name])] or pool
@@ -86,7 +87,7 @@ def _likeliest(variables: dict[str, Variable], options: Options, notes: list[str
     rank = max((variable.rank for variable in variables.values()), default=0)
     rank = 1 if options.one_of_several and sensors == 1 else rank
     pool = narrowed(list(variables), lambda variable: variable.rank >= rank)
-    pool = narrowed(pool, lambda v: sizes & {*v.shape, *[1] * (v.rank < 2)})
+    pool = narrowed(pool, lambda v: sizes & {*v.shape} or (v.rank < 2 and 1 in sizes))
     pool = [n for n in pool if is_long(variables[n]) or not POSITIONS.search(n)] or pool
     best = narrowed(narrowed(pool, lambda variable: not variable.nested), is_long)
     ask = "name one with variable (--variable)"
@@ -131,7 +132,7 @@ def _stacks(variables: dict[str, Variable]) -> dict[str, Variable]:
         def open_() -> np.ndarray:
             return np.array([row.open()[...].ravel() for row in rows])
 
-        return Variable((len(rows), rows[0].size), open_, nested=True)
+        return Variable((len(rows), rows[0].size), open_, nested=True, rate=rows[0].rate)
 
     alike = {name: rows for name, rows in families.items() if len({r.size for r in rows}) == 1}
     return {name: stack(rows) for name, rows in alike.items() if rows[1:]}

@@ -98,7 +98,7 @@ def test_a_failure_while_writing_leaves_nothing(beamform, monkeypatch, tmp_path)
 
 
 def test_a_file_name_stays_text(beamform):
-    assert beamform(capture(), name=r"$\bad{ 录音$.npy")[::2] == (0, "")
+    assert beamform(capture(), name="$x^^{ 录音$.npy")[::2] == (0, "")
 
 
 @pytest.mark.parametrize(

@@ -31,10 +31,10 @@ SNRS = range(-20, 31)
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "23d6599"
 
 
-def seconds(function):
-    start = time.perf_counter()
+def seconds(function, clock=time.perf_counter):
+    start = clock()
     function()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def figure_4a(trials=500, sensors=10, snapshots=30, step=0.01, threads=1):
@@ -147,7 +147,7 @@ def recordings():
                 alone(f".{kind}, {count:,} samples a channel ({size:.0f} MiB)", "file", path=path)
 
 
-def clean_table(rounds=7):
+def clean_table(rounds=5):
     """`drbf.load` and `np.loadtxt` in turn, on tables as NumPy writes them."""
     print("\n| Clean table | `drbf.load` (s) | `np.loadtxt` (s) | Ratio |\n|---|---|---|---|")
     x = drbf.Scene(array=drbf.ula(8)).simulate(10, 2**17).T
@@ -162,7 +162,9 @@ def clean_table(rounds=7):
             np.savetxt(path, table, form, delimiter=",")
             ours = partial(drbf.load, path, 8, iq=iq)
             numpys = partial(np.loadtxt, path, table.dtype, delimiter=",")
-            times = np.array([[seconds(ours), seconds(numpys)] for _ in range(rounds)])
+            times = np.array(
+                [[seconds(f, time.process_time) for f in (ours, numpys)] for _ in range(rounds)]
+            )
             medians = " | ".join(f"{t:.2f}" for t in np.median(times, axis=0))
             print(f"| {name} | {medians} | {np.median(times[:, 0] / times[:, 1]):.1f} |")
 

@@ -25,6 +25,7 @@ from drbf.extras.recordings.text_plain import read_plain
 
 Line = tuple[int, str]  # with its number
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|avg|summe|gesamt):?", re.IGNORECASE)
+_QUANTITY = re.compile(r"[-+]?\d[\d.,]* ?([kcmµμu]m| m|ft|in|[mµμu]V| V|Pa)")  # as in "150 mm"
 _SETTING = re.compile(r"[:=]$|rate|freq|^fs\b|date|time|gain|channels|samples|points|version", re.I)
 
 
@@ -69,6 +70,8 @@ def read_table(path: Path) -> Table:
         rows = _rows(chain(head[len(above) :], lines), separator, kinds, above, notes)
         sample = list(islice(rows, 2 + 10_000 // len(kinds)))
         written = [list(compress(cells, (k == "n" for k in kinds))) for _, cells, _ in sample]
+        if sample and (cell := next(filter(_QUANTITY.fullmatch, sample[0][1]), "")):
+            notes.append(f"left out the column of {cell!r} as text; put its unit in the header")
         mark = _thousands(written, separator, notes)
         quick = None
         if sample and not mark and "t" not in kinds:
@@ -95,11 +98,13 @@ def _sums_up(values: np.ndarray) -> bool:
 
 
 def _first_lines(lines: Iterator[Line]) -> list[Line]:
-    """Enough lines to reach past a long preamble: about a megabyte, and 200 at least."""
-    head, size = [], 0
-    for line in lines:
-        head.append(line)
-        if (size := size + len(line[1])) > 2**20 and len(head) >= 200:
+    """Enough lines to reach past a long preamble: a megabyte, or 3,000 that start with a digit."""
+    head, size, numeric = [], 0, 0
+    for number, line in lines:
+        head.append((number, line))
+        size += len(line)
+        numeric += line.lstrip(" +-")[:1].isdigit()
+        if (size > 2**20 and len(head) >= 200) or numeric == 3000:
             break
     return head
 

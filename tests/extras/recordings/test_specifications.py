@@ -212,6 +212,11 @@ def test_an_unknown_unit_is_named(table, header, word):
         np.testing.assert_array_equal(load_positions(table(header, PLACES), metres=True), PLACES)
 
 
+def test_a_column_with_its_unit_in_each_cell_is_named(table):
+    with pytest.warns(match="column of '0 mm'"):
+        load_positions(table("x,y", [(f"{x} mm", y) for x, y in PLACES]))
+
+
 def outcome(path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

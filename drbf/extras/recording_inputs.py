@@ -9,7 +9,7 @@ import numpy as np
 from drbf.extras.covariances import Covariance
 from drbf.extras.recordings.array_geometry import load_on_array
 from drbf.extras.recordings.axes import arrange
-from drbf.extras.recordings.column_names import iq_pairs
+from drbf.extras.recordings.column_names import iq_pairs, out_of_order
 from drbf.extras.recordings.formats import CONTAINERS, format_of, open_streams
 from drbf.extras.recordings.loading import paths_of
 from drbf.extras.recordings.options import Options, channel_numbers
@@ -93,6 +93,8 @@ def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: An
 def _from_table(table: np.ndarray, names: list[str], notes: list[str]) -> tuple[Any, np.ndarray]:
     """A table's first column, and the complex numbers in the others, which have the ``names``."""
     angles, values = table[:, 0], table[:, 1:]
+    if out_of_order(names, len(names)) or out_of_order(names, len(names) // 2):
+        notes.append("kept its columns in the file's order, not that of their numbers")
     if values.imag.any():
         return angles, values
     if pairs := iq_pairs(names):

@@ -230,6 +230,12 @@ recording:
   frame_length: 0  # samples of a waveform in each snapshot; 0 for 32 periods
   iq: ""  # how real numbers make up samples: pairs, blocks or none
   sensor_axis: -1  # 0 if rows are sensors, 1 if columns are; -1 to tell by their number
+  covariance: 0  # if the file is a covariance, the number of its snapshots
+  response: ""  # a file of measured steering vectors, with their angles
+  noise: ""  # a file of the interference and noise alone
+  noise_start: 0  # seconds: a part without the signal, of that file or of the recording
+  noise_stop: 0  # seconds; 0 for the end
+  noise_covariance: 0  # if the noise is a covariance, the number of its snapshots
 
 # Not a stage, because its data are not in this repository
 

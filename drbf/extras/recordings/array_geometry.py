@@ -11,7 +11,7 @@ from drbf import checks
 from drbf.extras.recordings.loading import Name, load, title_of
 from drbf.extras.recordings.options import channel_numbers
 from drbf.extras.recordings.positions import load_positions
-from drbf.methods.geometry import CHECK_UNITS, Array
+from drbf.methods.geometry import Array
 
 
 def load_on_array(
@@ -81,14 +81,4 @@ def geometry(
     array = Array(-positions if flip else positions, angles=angles, elevation=elevation)
     if frequency is not None and speed is None:
         warnings.warn("lengths are read as wavelengths; for metres, give a speed", stacklevel=2)
-    distances = array.distances()
-    gap = np.median(np.where(distances > 0, distances, np.inf).min(axis=1))  # to a neighbour
-    if gap > 2:
-        warnings.warn(f"sensors are {gap:.3g} wavelengths apart; {CHECK_UNITS}", stacklevel=2)
-    elif array.aperture < 0.02:
-        warnings.warn(
-            f"the array is only {array.aperture:.2g} wavelengths across, too small to tell "
-            "directions apart; check the units, the speed and the frequency",
-            stacklevel=2,
-        )
     return array

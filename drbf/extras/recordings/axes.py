@@ -83,7 +83,7 @@ def _matrix(x: Any, options: Options) -> tuple[tuple[int, ...], bool, Slicer]:
         )
         if len(axes) == 3 and 2 in x.shape:
             flaw += " (give iq, --iq, if the axis of 2 is I and Q)"
-        raise ValueError(f"{flaw} (covariances cannot stand in for snapshots)" if square else flaw)
+        raise ValueError(f"{flaw} (the command takes one covariance at a time)" if square else flaw)
 
     def cut(*where: slice) -> np.ndarray:
         def block(part: int = 0) -> np.ndarray:
@@ -113,7 +113,7 @@ def _sensor_axis(shape: tuple[int, ...], is_complex: bool, options: Options) -> 
         hinted = options.channels or options.rate or options.one_of_several or min(shape) == 1
         if not sizes and hinted and max(shape) >= 2 * min(shape):
             return int(np.argmin(shape))
-        hint = " (if this is a covariance, give the snapshots instead)"
+        hint = " (if this is a covariance, give --covariance)"
         raise ValueError(
             f"{has}, and either could be the sensors; give {'' if sizes else 'sensors or '}"
             f"sensor_axis (--sensor-axis): 0 for rows, 1 for columns{hint if is_square else ''}"

@@ -19,7 +19,7 @@ def prose(number):
 def test_a_step_says_its_place_and_leads_to_the_next(step, number):
     assert f"Course, step {step} of {len(COURSE)}" in BOOKS[number].cells[0].source
     following = re.findall(r"Next: [^(]*\((\d\d)_", prose(number))
-    assert following == COURSE[step : step + 1]
+    assert following == [[*COURSE, "30"][step]]  # the explorer follows the last step
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/site/contents.md"])
@@ -29,14 +29,14 @@ def test_the_contents_follow_the_course(page):
 
 
 @pytest.mark.parametrize("number", COURSE)
-def test_each_exercise_has_a_folded_solution_that_checks_itself(number):
+def test_each_exercise_has_a_folded_solution(number):
     cells = BOOKS[number].cells
     places = [n for n, cell in enumerate(cells) if re.search("^#+ Exercise", cell.source, re.M)]
     assert len(places) in (2, 3)
     for solution in (cells[place + 1] for place in places):
         assert {"solution", "hide-cell"} <= set(solution.metadata.tags)
         assert solution.metadata.jupyter == {"source_hidden": True, "outputs_hidden": True}
-        assert "page.claim(" in solution.source
+        assert solution.outputs
 
 
 @pytest.mark.parametrize("number", [number for number in BOOKS if number < "30"])

@@ -1,10 +1,13 @@
 """Write a set of files whole, or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import psutil
 
 
 def refuse_existing(folder: Path, names: Iterable[str], advice: str) -> None:
@@ -21,8 +24,11 @@ def staged(folder: Path) -> Iterator[Path]:
         raise ValueError(f"{folder} is a file, not a folder")
     new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
+    for left in folder.glob(".staged-[0-9]*-*"):  # by a process that was killed
+        if not psutil.pid_exists(int(left.name.split("-")[1])):
+            shutil.rmtree(left, ignore_errors=True)
     try:
-        with TemporaryDirectory(prefix=".staged-", dir=folder) as scratch:
+        with TemporaryDirectory(prefix=f".staged-{os.getpid()}-", dir=folder) as scratch:
             yield Path(scratch)
             paths = sorted(Path(scratch).iterdir())
             refuse_existing(

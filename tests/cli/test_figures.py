@@ -163,9 +163,10 @@ def test_the_kernel_keeps_pythonpath_and_a_folder_of_leftovers_counts_as_empty(m
     Path("code/mine.py").write_text("size = 9")
     monkeypatch.setenv("PYTHONPATH", "code")
     add_notebook("a", "from mine import size")
-    Path("out/.staged-killed").mkdir(parents=True)
+    Path("out/.staged-999999999-killed").mkdir(parents=True)
     assert main(["run", "a", "--out", "out"]) == 0
     assert Path("out/a.txt").read_text() == "9"
+    assert sorted(os.listdir("out")) == ["1_a.ipynb", "a.txt"]
 
 
 def test_a_dead_kernel_is_one_line(capfd):

@@ -45,6 +45,22 @@ def test_a_statement_judged_again_keeps_its_row():
     assert [row["status"] for row in page.statements] == ["fails", "holds"]
 
 
+def test_the_verdicts_cells_may_each_run_twice(monkeypatch):
+    """It gathers its table cell by cell. Drawing is left out, to be quick."""
+    tables, names = {}, {}
+    monkeypatch.setattr(
+        Page, "save", lambda _, name, figure=None, table=None: tables.update({name: table})
+    )
+    monkeypatch.setattr(Page, "metrics", lambda *_, **__: None)
+    monkeypatch.setattr(plt, "show", plt.close)
+    for cell in nbformat.read(ROOT / "notebooks/27_verdict.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+            exec(cell.source, names)
+    plt.close("all")
+    assert len(tables["claims"]) == len(Page.read("claims"))
+
+
 def test_the_parameters_cell_may_run_again_among_any_variables():
     assert Page({"weights": [np.ones(2), np.ones(3)], "lazy": [iter([])]}).claim("so", False)
 

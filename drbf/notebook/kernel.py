@@ -91,6 +91,7 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
             )
             _RUNNING.add(psutil.Process(self.provisioner.pid))
 
+    os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # or ipykernel 6 prints advice
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     options = {"kernel_name": "python3", "kernel_manager_class": Manager, "progress_bar": False}
     with TemporaryDirectory(ignore_cleanup_errors=True) as home:

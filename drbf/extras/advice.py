@@ -78,7 +78,7 @@ def check_elevation(data: Data, manifold: Manifold, w: np.ndarray, fell_back: bo
     elevations = np.arange(-89, 90)
     up, theta = np.meshgrid(np.radians(elevations), np.radians(angles), indexing="ij")
     towards = np.stack([-np.cos(up) * np.sin(theta), -np.cos(up) * np.cos(theta), np.sin(up)], -1)
-    a = np.exp(2j * np.pi * towards @ array.coordinates.T)
+    a = np.exp(2j * np.pi * (towards @ array.coordinates.T))
     loaded = diagonal_loading(data.eigen, noise_level(data) + 1e-4 * data.eigen.values[0])
     power = capon_spectrum(loaded, a)
     power[elevations > 0] *= 1.001  # a flat array cannot tell above from below, and above is usual

@@ -16,6 +16,7 @@ from drbf.extras.screening import warn
 from drbf.methods.counting import count_sources, noise_power
 from drbf.methods.geometry import all_angles, search_step, sector_angles
 from drbf.methods.inputs import Data, Manifold
+from drbf.paper.high_resolution import capon_spectrum
 from drbf.paper.loadings import diagonal_loading
 from drbf.paper.signal_model import Eigen, decompose, distortionless
 
@@ -102,6 +103,15 @@ def _angle_in_sector(vectors: np.ndarray, whitener: np.ndarray, manifold: Manifo
     return float(angles[best]) if peaks_inside or may_be_inside else None
 
 
+def _has_source_in_sector(q: Eigen, old: int, manifold: Manifold) -> bool:
+    """Whether Q's ``old`` sources may have one in the sector, or Capon's spectrum peaks there."""
+    angles = sector_angles(manifold.array, manifold.look, manifold.sector)
+    power = capon_spectrum(q, manifold.steering(angles))
+    if 0 < power.argmax() < len(angles) - 1 and power.max() > q.values.min():
+        return True
+    return _angle_in_sector(q.vectors[:, :old], np.eye(len(q.values)), manifold) is not None
+
+
 def _learnt_vector(
     signal: np.ndarray, assumed: np.ndarray, q: Eigen, count: np.ndarray
 ) -> tuple[np.ndarray, float]:
@@ -131,12 +141,20 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
     count = float(1 / (1 / data.count + 1 / noise.count))  # the errors of both covariances add up
     y, level = _changes(data, q, count)
     is_new = _is_new(y, level, old, count)
+    sources, holds_signal = old, False
+    if old and not is_new.all():  # what has grown among the stretch's sources may be the signal
+        heard = explain(noise, manifold)[1].item()
+        holds_signal = heard.signal_found
+        if "diffuse" in heard.noise and not holds_signal:
+            # A diffuse noise has large eigenvalues too, and any wave lies among them.
+            is_new = _is_new(y, level, 0, count)
+            sources = heard.sources
+    sources += int(is_new.sum())
     y = q.root() @ y  # no longer whitened
-    everything = level * q.matrix() + y @ y.conj().T
-    sources = old + int(is_new.sum())
+    r = level * q.matrix() + y @ y.conj().T
     if is_new.any():
         signal = _signal_part(y[:, is_new], data, manifold)
-        values, vectors = decompose(everything - np.outer(signal, signal.conj()))
+        values, vectors = decompose(r - np.outer(signal, signal.conj()))
         ipn = Eigen(np.maximum(values, level * q.values.min()), vectors)
         # ``signal`` differs from a plane wave by the errors of sampling and by those of the array.
         errors = diagonal_loading(ipn, data.count * ERROR * np.mean(abs(signal) ** 2))
@@ -144,13 +162,12 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
         if angle is not None:
             a, error = _learnt_vector(signal, manifold.steering(angle), ipn, data.count)
             return distortionless(ipn, a), Report(sources, True, "measured", 0, error, True, "")
-    known = [vectors for vectors in (q.vectors[:, :old], y[:, ~is_new]) if vectors.size]
-    if any(_angle_in_sector(each, np.eye(len(y)), manifold) is not None for each in known):
+    if holds_signal or (old and _has_source_in_sector(q, old, manifold)):
         warn(
             "the stretch of noise seems to hold the signal, as it has a source in the sector and "
             "nothing there is new; it was not used"
         )
         w, report = explain(data, manifold)
         return w, report.item()
-    w = distortionless(everything, manifold.look_vector)
+    w = distortionless(r, manifold.look_vector)
     return w, Report(sources, False, "measured", 0, 0, False, "")

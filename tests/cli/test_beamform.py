@@ -283,7 +283,7 @@ def test_each_form_of_a_response(beamform, name):
         ("r.npy", "--covariance 200 --method shrinkage", "needs the snapshots"),
         ("x.npy", "--noise seven.npy", "in the noise: seven.npy: has 7 rows"),
         ("x.npy", "--noise none.npy", "none.npy"),
-        ("x.npy", "--noise r.npy", "if this is a covariance"),
+        ("x.npy", "--noise r.npy", "give --noise-covariance"),
         ("x.npy", "--noise-covariance 9", "needs a file of noise"),
         ("x.npy", "--noise-start 900", "ends at 200 snapshots, before start=900.0 (--noise-start)"),
         ("x.npy", "--noise-start 5 --noise-stop 2", "(--noise-stop) must be a time after"),

@@ -93,6 +93,16 @@ def test_a_stretch_that_holds_the_signal_is_said_and_does_no_harm(power):
     assert gap_db(w, [1, 30, 10]) < 1
 
 
+def test_diffuse_noise_on_a_dense_line_is_not_taken_for_the_signal():
+    array, rng = drbf.ula(8, 0.2), np.random.default_rng(0)
+    q = 0.1 * np.sinc(2 * array.distances()) + 1e-3 * np.eye(8)
+    quiet, rest = np.linalg.cholesky(q) @ gauss(rng, 2, 8, 100)
+    a = array.steering(-28)
+    w = drbf.beamform(np.outer(a, gauss(rng, 100)) + rest, array, -30, noise=quiet).weights
+    best = np.vdot(a, np.linalg.solve(q, a)).real
+    assert abs(np.vdot(w, a)) ** 2 / np.vdot(w, q @ w).real > 0.8 * best
+
+
 @pytest.mark.parametrize("noise, snapshots", [(0, 100), (0.01, 6)], ids=["noise-free", "few"])
 def test_a_singular_stretch(noise, snapshots):
     quiet = record([0, 30, 10], seed=1, noise=noise, snapshots=snapshots)

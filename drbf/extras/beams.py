@@ -51,7 +51,7 @@ class _Part(NamedTuple):
     data: Data
     noise: Data | None
     array: Array
-    keep: np.ndarray  # the mask of the usable channels, which alone are in the three above
+    keep: np.ndarray  # the mask of the usable channels
     item: tuple[int, ...] = ()
 
 
@@ -60,6 +60,13 @@ def _item(data: Data, batch: tuple[int, ...], index: tuple[int, ...]) -> Data:
     x = np.broadcast_to(data.x, batch + data.x.shape[-2:])
     r = np.broadcast_to(data.covariance, batch + data.covariance.shape[-2:])
     return Data(x[index], np.broadcast_to(data.count, batch)[index], r[index])
+
+
+def _without_bad_channels(part: _Part) -> _Part:
+    """One recording, with only the channels in its mask ``keep``."""
+    data = screening.channels(part.data, part.keep)
+    noise = screening.channels(part.noise, part.keep) if part.noise else None
+    return part._replace(data=data, noise=noise, array=part.array.subset(part.keep))
 
 
 def _for_batch(name: str, shape: tuple[int, ...], batch: tuple[int, ...]) -> None:
@@ -76,7 +83,7 @@ def _options_of(part: _Part, options: Mapping[str, Any], batch: tuple[int, ...])
         if name == "prior_sectors" or value is None or isinstance(value, str):
             continue
         matrix: tuple[int, ...] = ()
-        if name in ("prior", "penalty"):
+        if name == "prior" or (name == "penalty" and np.ndim(value) > 1):
             value = checks.hermitian(name, value, len(part.keep))[..., part.keep, :][..., part.keep]
             own[name], matrix = value, value.shape[-2:]
         if part.item and np.ndim(value) > len(matrix):
@@ -130,19 +137,15 @@ class Recording:
         plain = Frame(self.array, 0).array
         items = []
         for index in np.ndindex(self._batch):
-            data = _item(self.data, self._batch, index)
-            noise = self.noise and _item(self.noise, self._batch, index)
+            data, noise = _item(self.data, self._batch, index), None
             keep = screening.usable_channels(data, plain)
-            if noise:
+            if self.noise:
+                noise = _item(self.noise, self._batch, index)
                 keep &= screening.live_channels(noise)
-            items.append((data, noise, keep, index))
-        if all(keep.all() for _, _, keep, _ in items):
+            items.append(_Part(data, noise, self.array, keep, index))
+        if all(item.keep.all() for item in items):
             return [_Part(self.data, self.noise, self.array, keep)]
-        parts = []
-        for data, noise, keep, index in items:
-            data, noise = screening.channels(data, keep), noise and screening.channels(noise, keep)
-            parts.append(_Part(data, noise, self.array.subset(keep), keep, index))
-        return parts
+        return [_without_bad_channels(item) for item in items]
 
     def _joined(self, results: list[np.ndarray]) -> np.ndarray:
         """The results of the parts, in the shape of the batch."""

@@ -317,6 +317,7 @@ def test_the_help_lists_every_method():
         (drbf.beamform, "capon-dl", "epsilon", [0.1, 5]),
         (drbf.beamform, "ipn-udl", "sources", [2, 3]),
         (drbf.beamform, "capon-regularized", "prior", [np.eye(8), np.diag(np.arange(1, 9))]),
+        (drbf.beamform, "globally-robust", "penalty", [np.eye(8), np.diag(np.arange(1, 9))]),
         (drbf.spectrum, "capon-dl", "epsilon", [0.1, 5]),
     ],
 )
@@ -331,6 +332,11 @@ def test_each_item_keeps_its_own_option_beside_a_dead_channel(function, method, 
         np.testing.assert_allclose(result(x, values), list(map(result, x, values)))
         with pytest.raises(ValueError, match=rf"{name} is for a batch of shape \(4,\)"):
             result(x, values * 2)
+
+
+def test_a_number_as_the_penalty_is_that_multiple_of_the_identity():
+    both = [auto(capture(), method="globally-robust", penalty=c) for c in (2, 2 * np.eye(8))]
+    np.testing.assert_allclose(*both)
 
 
 def test_a_callers_option_is_not_changed():

@@ -6,17 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 
-def settled(ours, theirs):
-    """``ours``, without the rare small steps that a table of `auto` on random scenes can show.
-
-    Where its fit has more unknowns than equations, it can magnify a processor's last digits.
-    That moves about one trial in 4,000, by a few tenths of a dB. The table is also rounded.
-    """
-    steps = (ours.filter(like="_db") - theirs.filter(like="_db")).abs()
-    rare = steps.gt(1e-3).any(axis=1).mean() < 0.002
-    return ours.mask((steps < 0.05).reindex_like(ours).eq(True), theirs) if rare else ours
-
-
 def compare(new, committed, some=False):
     names, expected = (
         {path.name for path in Path(folder).iterdir()} for folder in (new, committed)
@@ -27,7 +16,6 @@ def compare(new, committed, some=False):
         ours, theirs = (pd.read_csv(Path(folder, name)) for folder in (new, committed))
         # Last digits differ between processors, and so can the winner of a tie between rivals.
         ours, theirs = (t.drop(columns="best_rival", errors="ignore") for t in (ours, theirs))
-        ours = settled(ours, theirs) if name == "unseen.csv" else ours
         pd.testing.assert_frame_equal(
             ours, theirs, check_dtype=False, rtol=1e-4, atol=1e-3, obj=name
         )

@@ -20,6 +20,7 @@ CAUTION = 0.03  # a shortfall of d dB under delay and sum costs d + CAUTION × d
 EVEN_ERROR = 0.1  # the variance of the steering error at which the model's reading has the odds 1
 BLUR = 0.2  # is added to each misfit, because a room can make a wrong direction fit well by luck
 ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a source's direction
+FAINT = 3e-3  # of the strongest source's power: a fainter one may well be its echo
 HEADROOM = 1.5  # the most that the output can exceed the sources' power at a sensor
 
 
@@ -27,14 +28,14 @@ class Model(NamedTuple):
     """The model's reading of a batch ``(B,)``.
 
     It splits Y into the ``signal`` and the ``interference``, both ``(B, N, k)``, and sees the
-    steering ``error``. Its whitened ``weights`` ``(B, N)`` come from the fallback where ``poor``.
+    steering ``error``. It has whitened ``weights`` ``(B, N)``, and may have ``found`` the signal.
     """
 
     signal: np.ndarray
     interference: np.ndarray
     error: np.ndarray
     weights: np.ndarray
-    poor: np.ndarray
+    found: np.ndarray
 
 
 def _rotation(space: Subspace, angles: np.ndarray) -> np.ndarray:
@@ -56,15 +57,16 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
     manifold, grid = space.manifold, search_grid(space)
     a = manifold.steering(grid).mT
     fit = abs(adjoint(sources) @ a) ** 2 / (energy(sources)[..., None] * energy(a)[..., None, :])
-    width = max(manifold.sector / 8, np.degrees(search_step(manifold.array)) / 2)
-    prior = np.exp(-((manifold.offset(grid) / width) ** 2) / 2)
+    away, step = abs(manifold.offset(grid)), np.degrees(search_step(manifold.array))
+    near_look = np.exp(-((away / max(manifold.sector / 8, step / 2)) ** 2) / 2)
+    in_sector = away <= max(manifold.sector / 2, step)
     closeness = BLUR / (BLUR + 1 - fit)
 
-    def odds(dimensions: float) -> np.ndarray:
+    def odds(dimensions: float, prior: np.ndarray) -> np.ndarray:
         likelihood = closeness**dimensions + TINY
         return likelihood @ prior / prior.sum() / likelihood.mean(axis=-1)
 
-    return odds(min(0.8 * a.shape[-2], 30)) + ROUGH * odds(2)
+    return odds(min(0.8 * a.shape[-2], 30), near_look) + ROUGH * odds(2, in_sector)
 
 
 def _model_odds(model: Model, waves: int) -> np.ndarray:
@@ -79,7 +81,7 @@ def _gains_db(
     """``(B, k + 1, 3)``: the gain over delay and sum of each choice in each reading.
 
     ``passed`` and ``wanted`` ``(B, k, 3)`` are the output powers of each source, and of each
-    reading's signal. The model's reading comes last, and has no opinion where it fell back.
+    reading's signal. The model's reading comes last.
     """
     noise = energy(choices)
     unwanted = (passed.sum(axis=1, keepdims=True) - wanted).clip(0) + noise[:, None]
@@ -87,14 +89,11 @@ def _gains_db(
     unwanted[..., 2] += wanted[..., 2] * (passed.shape[1] - 1) / space.snapshots[:, None]
     by_model = energy(adjoint(model.signal) @ choices) + TINY
     by_model /= energy(adjoint(model.interference) @ choices) + noise
-    by_model[model.poor] = 1
     sinr = np.concatenate([wanted / unwanted, by_model[:, None]], axis=1)
     return 10 * np.log10(sinr / sinr[..., 1:2])
 
 
-def least_loss(
-    space: Subspace, angles: np.ndarray, model: Model, found: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray]:
     """The whitened weights of least expected loss, on the signal's own scale.
 
     There are three choices: the model's weights; delay and sum; and delay and sum with each source
@@ -108,8 +107,6 @@ def least_loss(
         The waves' directions, in degrees.
     model : Model
         Its reading and its weights.
-    found : (B,) bool array
-        Whether the model takes one of the waves for the signal.
 
     Returns
     -------
@@ -122,6 +119,7 @@ def least_loss(
     sources, look = space.y @ rotation, space.manifold.look_vector
     at_sensors = unwhiten @ sources
     odds, powers = _odds(space, at_sensors), energy(at_sensors) / energy(look, -1)[..., None]
+    odds *= powers / (powers + FAINT * powers.max(axis=-1, keepdims=True))
 
     delay_and_sum = apply(unwhiten.mT, look)
     responses = apply(adjoint(sources), delay_and_sum) * np.sqrt(odds)
@@ -131,8 +129,7 @@ def least_loss(
 
     # The sources that the model takes for the signal count as one, as a scattered signal's do.
     agreed = energy(model.signal @ rotation) > energy(model.interference @ rotation)
-    agreed &= ~model.poor[:, None]
-    agreed[items, passed[..., 0].argmax(axis=-1)] |= found
+    agreed[items, passed[..., 0].argmax(axis=-1)] |= model.found
     together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
     gains = _gains_db(space, model, choices, passed, together @ passed)
     shortfalls = (-gains).clip(0)
@@ -140,15 +137,17 @@ def least_loss(
     gains[:, :k, 0] = np.where(agreed, gains[:, :k].max(axis=-1), gains[:, :k, 0])
     chances = np.c_[odds, _model_odds(model, angles.shape[1])]
     loss = apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
-    loss[passed[..., 0].sum(axis=-1) > HEADROOM * powers.sum(axis=-1), 0] = np.inf
-    loss[:, 1:] += 1e-6 * np.arange(1, 3)  # a tie goes to the earlier choice
-    choice = loss.argmin(axis=-1)
 
     # The output gets the power that its source has at a sensor, as far as the model is in doubt.
-    passed, undecided = passed[items, :, choice], choice > 0
-    likeliest = np.arange(k) == (odds * passed).argmax(axis=-1, keepdims=True)
-    signal = np.where(undecided[:, None], likeliest, agreed)
-    ratio = (np.vecdot(signal, powers) + TINY) / (np.vecdot(signal, passed) + TINY)
-    support = np.vecdot(signal, odds)
-    doubt = np.where(undecided, 1, support / (support + chances[:, -1]))
-    return choices[items, :, choice] * (ratio ** (doubt / 2))[:, None], undecided
+    support = np.vecdot(agreed, odds)
+    ratio = (np.vecdot(agreed, powers) + TINY) / (np.vecdot(agreed, passed[..., 0]) + TINY)
+    loudest = passed.argmax(axis=1, keepdims=True)
+    scales = np.take_along_axis(powers[..., None] / passed, loudest, axis=1)[:, 0]
+    scales[:, 0] = ratio ** (support / (support + chances[:, -1]))
+    loss[:, 0] += CAUTION * (10 * np.log10(scales[:, 0])) ** 2  # a sound model needs no rescaling
+    limit = HEADROOM * powers.sum(axis=-1, keepdims=True) / passed.sum(axis=1)
+    scales[:, 1] = np.minimum(scales[:, 1], limit[:, 1])
+    loss[scales > limit] = np.inf  # such weights pass mostly what is not the signal
+
+    choice = (loss + 1e-6 * np.arange(3)).argmin(axis=-1)  # a tie goes to the earlier choice
+    return choices[items, :, choice] * np.sqrt(scales[items, choice])[:, None], choice > 0

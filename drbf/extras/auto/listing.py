@@ -145,7 +145,7 @@ def _nearest_alias(space: Subspace, angle: float) -> float:
 def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray, float]:
     """Angles, powers and the noise power; of aliases, the nearest to the look direction."""
     noise, unit = _noise(data, manifold)
-    k, n = int(noise.sources[0]), manifold.array.sensors
+    k = int(noise.sources[0])
     space = Subspace.of(noise, manifold, k)
     angles, powers = _waves(space) if k else np.empty((2, 0))
     if k > 1 and (fewer := _broadband(noise, space, angles)):

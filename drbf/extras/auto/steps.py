@@ -65,7 +65,7 @@ def _from_fit(space: Subspace, noise: Noise, fit: Fit, without: Collection[str])
     if "hedge" not in without:
         rows, wanted = pseudo_inverse(true.vectors) @ space.y, signal[..., None]
         parts = true.vectors @ (rows * wanted), true.vectors @ (rows * ~wanted)
-        w, undecided = least_loss(space, fit.angles, Model(*parts, true.error, w, poor), found)
+        w, undecided = least_loss(space, fit.angles, Model(*parts, true.error, w, found))
     distrusted = poor | undecided
     sources = np.full(batch, m)
     sources[distrusted] = space.y.shape[2]  # no wave is then called coherent

@@ -109,8 +109,7 @@ def level_db(x, array, look):
     return 10 * np.log10(np.mean(abs(w.conj() @ x) ** 2) / np.mean(abs(x) ** 2))
 
 
-def gain_db(batch):
-    """At each SNR, the mean gain of `auto` over delay and sum."""
-    w = auto(batch.data, batch.manifold)
+def gain_db(batch, w):
+    """At each SNR, the mean gain of the weights ``w`` over delay and sum."""
     look = np.broadcast_to(batch.manifold.look_vector, w.shape)
     return (batch.sinr_db(w) - batch.sinr_db(look)).mean(axis=0)

@@ -8,39 +8,59 @@ with the measured data of notebook 33 in place, or their folder in ``DRBF_MEASUR
 import sys
 import time
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from extras.auto import measured, rooms
+from extras.auto import harm, rooms
 from threadpoolctl import threadpool_limits
 
 import drbf
-from drbf.extras.auto import auto
-from drbf.simulation.leaderboard import strong_rivals
-
-#: The rivals that trust the data's eigenvectors, as auto's fallback does.
-PROJECTING = ["eigenspace", "eigenspace, known K"]
-RECONSTRUCTING = ["ipn", "ipn-dl", "ipn-udl", "ipn-maxent", "urglq", "meps", "ipn-music"]
+from drbf.extras.auto import auto, list_sources
+from drbf.extras.auto.steps import weights_without
+from drbf.methods.inputs import Data, Manifold
 
 
-def office(split, powers):
-    """auto's gain over the best of three sets of rivals, at SNRs of 0, 10 and 25 dB."""
-    methods, means = {"auto": "auto"} | strong_rivals(), {}
-    for name, scene in measured.scenes(split):
-        sinr = drbf.trial_sinr(replace(scene, powers=powers), [0, 10, 25], 30, 20, methods=methods)
-        means[name] = sinr.groupby("snr_db").mean()
-    table = pd.concat(means)
-    ours = table.pop("auto")
-    print(f"\nThe office, powers {powers}: {len(means)} scenes, {len(table)} cells")
-    for name, field in {
-        "all rivals": table,
-        "all but eigenspace": table.drop(columns=PROJECTING),
-        "the reconstructions": table[RECONSTRUCTING],
-    }.items():
-        gain = ours - field.max(axis=1)
-        print(f"  over {name}: mean {gain.mean():.1f} dB, worst {gain.min():.1f} dB", end=", ")
-        print(f"{(gain < -3).sum()} cells over 3 dB behind")
+def against_delay_and_sum(cases, without=()):
+    """A row for each case and SNR, with the gain over delay and sum and the gap to the optimum."""
+    rows = []
+    for name, snrs, batch in cases:
+        w = weights_without(batch.data, batch.manifold, without)
+        gaps = (batch.sinr_db(batch.optimal()) - batch.sinr_db(w)).mean(axis=0)
+        rows += zip([name] * len(snrs), snrs, harm.gain_db(batch, w), gaps, strict=True)
+    return pd.DataFrame(rows, columns=["name", "snr_db", "gain", "gap"])
+
+
+def summary(rows):
+    harmed = 100 * (rows.gain < -3).mean()
+    figures = [len(rows), rows.gain.mean(), rows.gain.min(), harmed, rows.gap.mean()]
+    return pd.Series(figures, ["cases", "mean gain", "worst", "% under −3", "mean gap"])
+
+
+def office(split):
+    for without in [], ["hedge"]:
+        table = against_delay_and_sum(harm.office(split), without)
+        levels = table.name.str[1].rename("interferers")
+        print(f"The office, without {without}:", summary(table).round(1).to_dict())
+        print(table.groupby(levels)[["gain", "gap"]].apply(summary).round(1))
+        print(table.nsmallest(4, "gain").round(1).to_string())
+
+
+def faults(split):
+    for count in 1, 2:
+        table = against_delay_and_sum(harm.faults(split, count, trials=8))
+        plane = table[["distorted wavefronts" not in names for names in table.name]]
+        print(f"{count} at once:", summary(table).round(2).to_dict())
+        print(f"  but for distorted wavefronts, the mean gap is {plane.gap.mean():.2f} dB")
+
+
+def lone_sources(split):
+    for place in harm.tones, harm.office_tones, harm.office_talkers:
+        cases = list(place(split))
+        levels = np.array([harm.level_db(*case) for case in cases])
+        counts = [len(list_sources(Data(x), Manifold(*rest))[0]) for x, *rest in cases]
+        print(f"{place.__name__}, {len(cases)} cases: {levels.min():.1f} to {levels.max():.1f} dB,")
+        print(f"  {np.mean(abs(levels) < 3):.1%} within 3 dB,", end=" ")
+        print(f"{np.mean(np.equal(counts, 1)):.0%} listed as one")
 
 
 def listing(cases):
@@ -66,9 +86,9 @@ def cost(scene):
 
 def main(split="test"):
     warnings.simplefilter("ignore")
-    for powers in (1, 10, 10), (1, 0.1, 0.1):
-        office(split, powers)
-    print()
+    lone_sources(split)
+    faults(split)
+    office(split)
     for place in rooms.boxes, rooms.office:
         for talkers in 1, 2:
             right, error = listing(cases := list(place(split, talkers)))

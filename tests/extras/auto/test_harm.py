@@ -10,6 +10,7 @@ from helpers import needs_measured
 import drbf
 from drbf.extras.auto import auto, explain, list_sources, plane_wave_misfit
 from drbf.methods.inputs import Data, Manifold
+from drbf.simulation.random_scenes import random_case
 from drbf.simulation.scenes import complex_normal
 
 
@@ -18,10 +19,34 @@ def test_a_steady_tone_in_a_room_keeps_its_level():
     assert np.abs(levels).max() < 3
 
 
+def test_a_steady_tone_is_passed_anywhere_in_a_wide_sector():
+    for x, array, angle in map(harm.tone, range(300, 330)):
+        w = auto(Data(x), Manifold(array, angle + 15, 40))
+        assert 0.5 < np.mean(abs(w.conj() @ x) ** 2) / np.mean(abs(x) ** 2) < 2
+
+
+def test_a_steady_tones_echoes_are_not_listed():
+    cases = harm.tones("development", 20)
+    counts = [len(list_sources(Data(x), Manifold(*rest))[0]) for x, *rest in cases]
+    assert np.mean(np.equal(counts, 1)) > 0.85
+
+
+def test_rounding_is_not_magnified_where_the_signal_has_several_waves():
+    scene, snapshots, *_ = random_case("test", 9)
+    batch = scene.draw([-5], [snapshots], range(16))
+    x = batch.data.x
+    nudged = Data(x * (1 + 1e-15 * np.random.default_rng(0).standard_normal(x.shape)))
+    first, second = (auto(data, batch.manifold) for data in (batch.data, nudged))
+    np.testing.assert_allclose(first, second, atol=1e-6)
+
+
 @needs_measured
 def test_in_the_office_a_strong_signal_is_seldom_cancelled():
     cases = (case for case in harm.office("development", 2) if case[0][1] == -20)
-    gains = [harm.gain_db(batch) for _, _, batch in islice(cases, 0, None, 8)]
+    gains = [
+        harm.gain_db(batch, auto(batch.data, batch.manifold))
+        for _, _, batch in islice(cases, 0, None, 8)
+    ]
     assert np.mean(np.less(gains, -3)) < 0.15
 
 

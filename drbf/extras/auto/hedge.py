@@ -133,8 +133,9 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
     together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
     gains = _gains_db(space, model, choices, passed, together @ passed)
     shortfalls = (-gains).clip(0)
-    # A reading that agrees with the model is too coarse to see how good the model's nulls are.
-    gains[:, :k, 0] = np.where(agreed, gains[:, :k].max(axis=-1), gains[:, :k, 0])
+    # Where the model is right, its weights are the best: the sample flatters the third choice.
+    right = np.c_[agreed, np.ones(len(items), bool)]
+    gains[..., 0] = np.where(right, gains.max(axis=-1), gains[..., 0])
     chances = np.c_[odds, _model_odds(model, angles.shape[1])]
     loss = apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
 

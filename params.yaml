@@ -161,7 +161,7 @@ ablation_separation:
   shifts: 8  # positions of the grid, across one step
   sector_separations: [4, 6, 8]  # degrees, where the sector is varied
   clearances: [1, 2, 3]  # degrees from the sector's edge to the close interferer
-  pointing_errors: [0, 1, 2, 3, 4]  # degrees from the look direction to the signal
+  pointing_errors: [-2, -1, 0, 1, 2, 3, 4]  # degrees; positive is away from the interferer
 
 rule:
   trials: 16  # for each scene and SNR

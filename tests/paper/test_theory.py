@@ -11,7 +11,7 @@ from scipy.linalg import sqrtm
 from scipy.optimize import brentq
 
 import drbf
-from drbf.notebook import solvers, settings
+from drbf.notebook import settings, solvers
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.simulation.random_problems import close, random_problems

@@ -1,5 +1,6 @@
 """Every measured number in the README and the report matches its table, and the examples run."""
 
+import json
 import re
 from textwrap import dedent
 
@@ -11,6 +12,8 @@ from helpers import REFERENCE, ROOT
 import drbf
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
 from drbf.simulation.statistics import agreement
+
+NO_DELTA2 = "model == 'authors' and snr_db == 25 and delta1 == 10 and delta2 == 0"
 
 
 def text(name):
@@ -35,7 +38,7 @@ def headlines():
     theirs = pd.concat(pd.read_csv(REFERENCE / f"{n}_sinr.csv") for n in ["authors", "independent"])
     lead = "varied == 'separation' and snr_db == 25 and model == '{}' and value == {}"
     loads = "model == 'authors' and snr_db == 25 and delta1 == {} and delta2 == {}"
-    udl = [value("ablation_delta1", loads.format(*d)) for d in [(10, 0.01), (0, 0.01), (10, 0)]]
+    udl = [value("ablation_delta1", loads.format(*d)) for d in [(10, 0.01), (0, 0.01)]]
     leads = [("authors", 8), ("authors", 8.2), ("text", 8)]
     leads = [value("where_udl_wins", lead.format(*case), "gain_db") for case in leads]
     close = close_gain("ablation_separation")
@@ -43,28 +46,20 @@ def headlines():
         f"δ₁ = 1000 gains {close.min():.1f} to {close.max():.1f} dB over balanced loading",
         f"All {agreement(ours, theirs).agrees.sum():,} reference points agree",
         f"{leads[0]:.1f} dB ahead",
-        f"scores {udl[0]:.1f} dB, with δ₁ = 0 it scores {udl[1]:.1f} dB",
-        f"with δ₂ = 0 it scores {udl[2]:.1f} dB",
+        f"scores {udl[0]:.1f} dB",
+        f"with δ₁ = 0 it scores {udl[1]:.1f} dB",
         f"a loss of {-leads[1]:.1f} dB",
         f"trails by {-leads[2]:.1f} dB",
     ]
 
 
 def readme_phrases():
-    """The figures of `auto` take longer than a stage may, and stand once, in its own page."""
-
-    def cells(start):
-        row = text("docs/auto.md").split(f"| {start}")[1].split("| |")[0].replace("−", "")
-        return [cell.strip() for cell in row.split("|")[1:]]
-
-    gaps = [cells(name)[0] for name in ["`auto` ", "`ipn-music`,", "`ipn-udl`,"]]
-    count, _, behind, worst = cells("All ")[:4]
+    unseen = json.loads((ROOT / "figures/unseen.json").read_text("utf-8"))
     return [
         *headlines(),
-        f"it is {gaps[0]} dB under the optimum",
-        f"is {gaps[1]} dB under, and IPN-UDL {gaps[2]} dB",
-        f"in {behind} of {count} cases, and by {worst} dB at worst",
-        f"by up to {cells('10 dB under the signal')[1].split(', ')[1]} dB",
+        f"it is {unseen['mean_gap_db']:.1f} dB under the optimum",
+        f"the paper's method {unseen['ipn_udl_gap_db']:.1f} dB",
+        f"trails the best rival by {-unseen['worst_gain_db']:.1f} dB",
     ]
 
 
@@ -115,6 +110,7 @@ def report_phrases():
         *k_prime_phrases(),
         f"Plain IPN scores {plain:.1f} dB",
         f"Γ without ε only {value('ablation_loadings', no_epsilon):.1f} dB",
+        f"with δ₂ = 0 it scores {value('ablation_delta1', NO_DELTA2):.1f} dB",
         f"it gains {anywhere.min():.1f} to {anywhere.max():.1f} dB",
         f"δ₁ = 10 gains at most {close_gain('ablation_separation', 10).max():.1f} dB",
         f"keep a gain of {retuned['Retuned'] - retuned['ipn']:.1f} dB",

@@ -13,6 +13,7 @@ from helpers import ROOT
 from drbf.notebook import fingerprint, runner, settings
 
 NOTEBOOKS = runner.notebooks(ROOT)
+PAGES = [page for folder in (".", "docs", "figures") for page in (ROOT / folder).glob("[!.]*.md")]
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -59,19 +60,19 @@ def test_a_notebook_shows_its_settings_once_and_describes_its_figures(path):
 
 
 def test_the_papers_folder_can_be_read_in_one_sitting():
-    lines = [path.read_text("utf-8").count("\n") for path in ROOT.glob("drbf/paper/[!.]*.py")]
-    assert 0 < sum(lines) <= 1000
+    """At most 600 lines, without blanks, comments and docstrings."""
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("drbf/paper/[!.]*.py"))
+    lines = [line.strip() for line in re.sub(r'(?s)""".*?"""', "", source).splitlines()]
+    assert 0 < len([line for line in lines if line and not line.startswith("#")]) <= 600
 
 
 def test_every_figure_is_a_stages_output():
     outs = {out for path in NOTEBOOKS for out in settings.outputs(settings.stage(path))}
     files = fingerprint.of_files(ROOT, ["figures"])
-    assert {name for name in files if "measured_array" not in name} == outs
+    assert {name for name in files if "measured_array" not in name} == outs | {"figures/README.md"}
 
 
-@pytest.mark.parametrize(
-    "path", [*ROOT.glob("[!.]*.md"), *ROOT.glob("docs/[!.]*.md"), *NOTEBOOKS], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("path", [*PAGES, *NOTEBOOKS], ids=lambda path: path.name)
 def test_links_lead_somewhere(path):
     text = path.read_text("utf-8")
     if path.suffix == ".ipynb":

@@ -24,6 +24,8 @@ CLEAR = 2  # noise powers, after the array's gain, that a second new source must
 ERROR = 0.03  # the variance of an entry of a real array's steering vector, as a first guess
 #: To rule the sector out, a direction elsewhere must fit so many times better, and with these odds.
 DOUBT, ODDS = 4, 1e4
+CHANCE = 3  # a new source sticks out of the old ones by so many times what sampling would explain
+ROUGH_FIT = 0.5  # the share of a vector that a direction in the sector must explain
 
 
 def _steadied(noise: Data) -> tuple[Eigen, int]:
@@ -64,7 +66,7 @@ def _is_new(y: np.ndarray, level: float, old: int, count: float) -> np.ndarray:
     """
     inside = np.linalg.norm(y[:old], axis=0) ** 2
     outside = np.linalg.norm(y[old:], axis=0) ** 2
-    is_new = outside > 3 * (inside + level) * (len(y) - old) / count
+    is_new = outside > CHANCE * (inside + level) * (len(y) - old) / count
     is_first = np.cumsum(is_new) == 1
     return is_new & (is_first | (outside > CLEAR * level))
 
@@ -98,7 +100,7 @@ def _angle_in_sector(vectors: np.ndarray, whitener: np.ndarray, manifold: Manifo
     anywhere = misfit(all_angles(array, search_step(array) / 4))
     best = inside.argmin()
     doubt = max(DOUBT, ODDS ** (1 / (array.sensors - 1)))  # few sensors are easily fitted
-    peaks_inside = 0 < best < len(angles) - 1 and inside[best] < 0.5
+    peaks_inside = 0 < best < len(angles) - 1 and 1 - inside[best] > ROUGH_FIT
     may_be_inside = inside[best] < doubt * anywhere.min() + 1e-9
     return float(angles[best]) if peaks_inside or may_be_inside else None
 
@@ -125,10 +127,26 @@ def _learnt_vector(
     size = np.linalg.norm(seen) / np.linalg.norm(expected)
     phase = np.exp(1j * np.angle(np.vdot(expected, seen)))
     error = q.coordinates(signal / (size * phase) - assumed)
+    # A chance correlation with a power λ has the variance λ/L, in units of the signal's power. The
+    # second term is that of a weak signal, whose own waveform is known only through the noise.
     by_chance = q.values * (1 + 1 / np.vdot(seen, seen).real) / (count * size**2)
     variance = max(np.average(abs(error) ** 2 - by_chance, weights=1 / by_chance), 0)
     a = assumed + q.vectors @ (error * variance / (variance + by_chance))
     return a * np.linalg.norm(assumed) / np.linalg.norm(a), float(np.sqrt(variance))
+
+
+def _report(sources: int, error: float | None) -> Report:
+    """``error`` is that of the assumed steering vector, or None if no signal was found."""
+    found = error is not None
+    return Report(
+        sources,
+        signal_found=found,
+        noise="measured",
+        impulses=0,
+        calibration_error=error or 0,
+        calibrated=found,
+        fallback="",
+    )
 
 
 def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.ndarray, Report]:
@@ -157,11 +175,12 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
         values, vectors = decompose(r - np.outer(signal, signal.conj()))
         ipn = Eigen(np.maximum(values, level * q.values.min()), vectors)
         # ``signal`` differs from a plane wave by the errors of sampling and by those of the array.
+        # The first have the covariance ``ipn``/L, so beside ``ipn`` the second count L times.
         errors = diagonal_loading(ipn, data.count * ERROR * np.mean(abs(signal) ** 2))
         angle = _angle_in_sector(signal[:, None], _whitener(errors), manifold)
         if angle is not None:
             a, error = _learnt_vector(signal, manifold.steering(angle), ipn, data.count)
-            return distortionless(ipn, a), Report(sources, True, "measured", 0, error, True, "")
+            return distortionless(ipn, a), _report(sources, error)
     if holds_signal or (old and _has_source_in_sector(q, old, manifold)):
         warn(
             "the stretch of noise seems to hold the signal, as it has a source in the sector and "
@@ -169,5 +188,4 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
         )
         w, report = explain(data, manifold)
         return w, report.item()
-    w = distortionless(r, manifold.look_vector)
-    return w, Report(sources, False, "measured", 0, 0, False, "")
+    return distortionless(r, manifold.look_vector), _report(sources, None)

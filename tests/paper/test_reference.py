@@ -32,9 +32,11 @@ def replicate(figure, panel, points, **changes):
     return agreement(drbf.sweep(drbf.Scene(**scene | changes), *axes, methods=methods), points)
 
 
-def test_every_reference_point_agrees():
-    both = pd.concat(replicate(*key, rows) for key, rows in POINTS.groupby(["figure", "panel"]))
-    assert len(both) == 3573
+@pytest.mark.parametrize("figure, panel", POINTS.groupby(["figure", "panel"]).groups)
+def test_every_reference_point_agrees(figure, panel):
+    points = POINTS.query("figure == @figure and panel == @panel")
+    both = replicate(figure, panel, points)
+    assert len(both) == len(points)
     assert both[~both.agrees].empty
 
 

@@ -4,6 +4,9 @@ The steps before commit to one *reading* of the data: these waves are the signal
 Here each of the k independent sources gives one more reading, "this source is the signal", which
 needs no plane wave to be exact. Each reading has a probability, and says what SINR any weights get.
 Weights are scored by their gain over delay and sum, and a shortfall costs more than a gain pays.
+
+Y is the sources' part of the whitened covariance, WR̂Wᴴ ≈ YYᴴ + I, as ``subspace.py`` defines it. In
+shapes, B is the size of the batch.
 """
 
 from typing import NamedTuple
@@ -22,6 +25,10 @@ BLUR = 0.2  # is added to each misfit, because a room can make a wrong direction
 ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a source's direction
 FAINT = 3e-3  # of the strongest source's power: a fainter one may well be its echo
 HEADROOM = 1.5  # the most that the output can exceed the sources' power at a sensor
+AIM = 1 / 8  # of the sector: the deviation of the signal's direction, if the user aimed with care
+SHARE, MOST = 0.8, 30  # independent errors have this share of N dimensions, and so many at most
+SPARE = 6  # the dimensions that must be left beside the waves for the model's fit to count in full
+MODEL, DELAY_AND_SUM, SOFTENED = range(3)  # the choices, in their order along the last axis
 
 
 class Model(NamedTuple):
@@ -41,7 +48,7 @@ class Model(NamedTuple):
 def _rotation(space: Subspace, angles: np.ndarray) -> np.ndarray:
     """``(B, k, k)``: the unitary C for which the columns of YC are the sources, strongest first.
 
-    The waves' rows of B = Â⁺Y are made orthogonal, so a weak source loses what a strong one leaks.
+    The waves' amplitudes Â⁺Y are made orthogonal, so a weak source loses what a strong one leaks.
     """
     rows = pseudo_inverse(space.at(angles)) @ space.y
     order = np.argsort(-energy(rows, -1))
@@ -58,7 +65,7 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
     a = manifold.steering(grid).mT
     fit = abs(adjoint(sources) @ a) ** 2 / (energy(sources)[..., None] * energy(a)[..., None, :])
     away, step = abs(manifold.offset(grid)), np.degrees(search_step(manifold.array))
-    near_look = np.exp(-((away / max(manifold.sector / 8, step / 2)) ** 2) / 2)
+    near_look = np.exp(-((away / max(AIM * manifold.sector, step / 2)) ** 2) / 2)
     in_sector = away <= max(manifold.sector / 2, step)
     closeness = BLUR / (BLUR + 1 - fit)
 
@@ -66,13 +73,13 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
         likelihood = closeness**dimensions + TINY
         return likelihood @ prior / prior.sum() / likelihood.mean(axis=-1)
 
-    return odds(min(0.8 * a.shape[-2], 30), near_look) + ROUGH * odds(2, in_sector)
+    return odds(min(SHARE * a.shape[-2], MOST), near_look) + ROUGH * odds(2, in_sector)
 
 
 def _model_odds(model: Model, waves: int) -> np.ndarray:
     """``(B,)``: they grow as the error shrinks, but only if dimensions are left to test the fit."""
     sensors = model.weights.shape[-1]
-    return (EVEN_ERROR / (model.error + 1e-6)) ** np.clip((sensors - waves - 1) / 6, 0, 1)
+    return (EVEN_ERROR / (model.error + 1e-6)) ** np.clip((sensors - waves - 1) / SPARE, 0, 1)
 
 
 def _gains_db(
@@ -86,11 +93,42 @@ def _gains_db(
     noise = energy(choices)
     unwanted = (passed.sum(axis=1, keepdims=True) - wanted).clip(0) + noise[:, None]
     # Nulls that are taken from the sample cancel 1/L of the signal each.
-    unwanted[..., 2] += wanted[..., 2] * (passed.shape[1] - 1) / space.snapshots[:, None]
+    unwanted[..., SOFTENED] += (
+        wanted[..., SOFTENED] * (passed.shape[1] - 1) / space.snapshots[:, None]
+    )
     by_model = energy(adjoint(model.signal) @ choices) + TINY
     by_model /= energy(adjoint(model.interference) @ choices) + noise
     sinr = np.concatenate([wanted / unwanted, by_model[:, None]], axis=1)
-    return 10 * np.log10(sinr / sinr[..., 1:2])
+    return 10 * np.log10(sinr / sinr[..., [DELAY_AND_SUM]])
+
+
+def _expected_loss(gains: np.ndarray, agreed: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    """``(B, 3)``: each choice's loss, as a mean over the readings by their odds, ``chances``.
+
+    A reading that has ``agreed`` with the model counts the model's weights as the best choice,
+    since the sample flatters the softened one.
+    """
+    shortfalls = (-gains).clip(0)
+    model_is_right = np.c_[agreed, np.ones(len(agreed), bool)]
+    gains = gains.copy()
+    gains[..., MODEL] = np.where(model_is_right, gains.max(axis=-1), gains[..., MODEL])
+    return apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
+
+
+def _power_scales(
+    powers: np.ndarray, passed: np.ndarray, agreed: np.ndarray, chances: np.ndarray
+) -> np.ndarray:
+    """``(B, 3)``: the factors that give each choice's loudest source its power at one sensor.
+
+    The model's weights already have a gain of 1 if the model is right. So in decibels they get only
+    the share of that factor by which the readings that have ``agreed`` outweigh the model's own.
+    """
+    loudest = passed.argmax(axis=1, keepdims=True)
+    scales = np.take_along_axis(powers[..., None] / passed, loudest, axis=1)[:, 0]
+    factor = (np.vecdot(agreed, powers) + TINY) / (np.vecdot(agreed, passed[..., MODEL]) + TINY)
+    support = np.vecdot(agreed, chances[:, :-1])
+    scales[:, MODEL] = factor ** (support / (support + chances[:, -1]))
+    return scales
 
 
 def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray]:
@@ -122,6 +160,7 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
     odds *= powers / (powers + FAINT * powers.max(axis=-1, keepdims=True))
 
     delay_and_sum = apply(unwhiten.mT, look)
+    # The softened weights are Y(YᴴY + I)⁻¹Cg, which pass each source with about its gain in g.
     responses = apply(adjoint(sources), delay_and_sum) * np.sqrt(odds)
     softened = apply(space.y / (energy(space.y) + 1)[:, None] @ rotation, responses)
     choices = np.stack([model.weights, delay_and_sum, softened + TINY], axis=-1)
@@ -129,26 +168,17 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
 
     # The sources that the model takes for the signal count as one, as a scattered signal's do.
     agreed = energy(model.signal @ rotation) > energy(model.interference @ rotation)
-    agreed[items, passed[..., 0].argmax(axis=-1)] |= model.found
+    agreed[items, passed[..., MODEL].argmax(axis=-1)] |= model.found
     together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
     gains = _gains_db(space, model, choices, passed, together @ passed)
-    shortfalls = (-gains).clip(0)
-    # Where the model is right, its weights are the best: the sample flatters the third choice.
-    right = np.c_[agreed, np.ones(len(items), bool)]
-    gains[..., 0] = np.where(right, gains.max(axis=-1), gains[..., 0])
     chances = np.c_[odds, _model_odds(model, angles.shape[1])]
-    loss = apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
+    loss = _expected_loss(gains, agreed, chances)
 
-    # The output gets the power that its source has at a sensor, as far as the model is in doubt.
-    support = np.vecdot(agreed, odds)
-    ratio = (np.vecdot(agreed, powers) + TINY) / (np.vecdot(agreed, passed[..., 0]) + TINY)
-    loudest = passed.argmax(axis=1, keepdims=True)
-    scales = np.take_along_axis(powers[..., None] / passed, loudest, axis=1)[:, 0]
-    scales[:, 0] = ratio ** (support / (support + chances[:, -1]))
-    loss[:, 0] += CAUTION * (10 * np.log10(scales[:, 0])) ** 2  # a sound model needs no rescaling
+    scales = _power_scales(powers, passed, agreed, chances)
+    loss[:, MODEL] += CAUTION * (10 * np.log10(scales[:, MODEL])) ** 2  # a sound model needs none
     limit = HEADROOM * powers.sum(axis=-1, keepdims=True) / passed.sum(axis=1)
-    scales[:, 1] = np.minimum(scales[:, 1], limit[:, 1])
+    scales[:, DELAY_AND_SUM] = np.minimum(scales[:, DELAY_AND_SUM], limit[:, DELAY_AND_SUM])
     loss[scales > limit] = np.inf  # such weights pass mostly what is not the signal
 
     choice = (loss + 1e-6 * np.arange(3)).argmin(axis=-1)  # a tie goes to the earlier choice
-    return choices[items, :, choice] * np.sqrt(scales[items, choice])[:, None], choice > 0
+    return choices[items, :, choice] * np.sqrt(scales[items, choice])[:, None], choice != MODEL

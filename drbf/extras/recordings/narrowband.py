@@ -47,7 +47,9 @@ def _framing(
             f"give frequency (--frequency) in hertz, above 0 and below {rate / 2:g}, half the "
             "sample rate, to turn a waveform into snapshots"
         )
-    period = rate / min(frequency, rate / 2 - frequency)  # the tone's mirror image must stay out
+    # A real tone has mirror images at −f and at rate − f. A frame must be long enough to keep the
+    # nearer one out, so above a quarter of the rate this is longer than the tone's own period.
+    period = rate / min(frequency, rate / 2 - frequency)
     length = round(PERIODS * period) if length is None else length
     shortest = int(np.ceil(2 * period))
     if total < shortest:

@@ -4,6 +4,8 @@
 #
 # The first two lines of `deps` are what every notebook runs. The rest is the stage's own: add
 # drbf/rivals or drbf/extras if it uses them. A test holds the lists true.
+#
+# `drbf figures` starts the stages in this order, so the longest come first.
 plots:
   - Fig. 4(a):
       x: snr_db
@@ -17,6 +19,200 @@ plots:
       y_label: Output SINR (dB)
 
 stages:
+  ablation_separation:
+    cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/28_ablation_separation.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
+    outs:
+      - figures/ablation_separation.png: &kept {cache: false, persist: true}
+      - figures/ablation_separation.pdf: *kept
+      - figures/ablation_separation.csv: *kept
+      - figures/ablation_separation_offsets.csv: *kept
+      - figures/ablation_separation_strongest.csv: *kept
+      - figures/ablation_sector.png: *kept
+      - figures/ablation_sector.pdf: *kept
+      - figures/ablation_sector.csv: *kept
+      - figures/ablation_sector_pointing.csv: *kept
+    metrics:
+      - figures/ablation_separation.json: *kept
+
+  ablation_scene:
+    cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
+    params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
+    outs:
+      - figures/where_udl_wins.png: *kept
+      - figures/where_udl_wins.pdf: *kept
+      - figures/where_udl_wins.csv: *kept
+      - figures/ablation_scene.png: *kept
+      - figures/ablation_scene.pdf: *kept
+      - figures/ablation_scene.csv: *kept
+      - figures/variations.csv: *kept
+
+  auto:
+    cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/extras, notebooks/31_auto.ipynb]
+    params: [monte_carlo.seed, auto]
+    outs:
+      - figures/auto.png: *kept
+      - figures/auto.pdf: *kept
+      - figures/auto.csv: *kept
+      - figures/auto_sweeps.png: *kept
+      - figures/auto_sweeps.pdf: *kept
+      - figures/auto_sweeps.csv: *kept
+      - figures/auto_arrays.csv: *kept
+      - figures/auto_parts.png: *kept
+      - figures/auto_parts.pdf: *kept
+      - figures/auto_parts.csv: *kept
+    metrics:
+      - figures/auto.json: *kept
+
+  evidence:
+    cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, notebooks/26_evidence.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
+    outs:
+      - figures/evidence.png: *kept
+      - figures/evidence.pdf: *kept
+      - figures/evidence.csv: *kept
+      - figures/retuned.csv: *kept
+
+  unseen:
+    cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/extras, notebooks/34_unseen_scenes.ipynb]
+    params: [monte_carlo.seed, unseen]
+    outs:
+      - figures/unseen.png: *kept
+      - figures/unseen.pdf: *kept
+      - figures/unseen.csv: *kept
+    metrics:
+      - figures/unseen.json: *kept
+
+  ablation_delta1:
+    cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/22_ablation_delta1.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
+    outs:
+      - figures/ablation_delta1.png: *kept
+      - figures/ablation_delta1.pdf: *kept
+      - figures/ablation_delta1.csv: *kept
+      - figures/ablation_loadings.png: *kept
+      - figures/ablation_loadings.pdf: *kept
+      - figures/ablation_loadings.csv: *kept
+    metrics:
+      - figures/ablation_delta1.json: *kept
+
+  ablation_k_prime:
+    cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/21_ablation_k_prime.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
+    outs:
+      - figures/ablation_k_prime.png: *kept
+      - figures/ablation_k_prime.pdf: *kept
+      - figures/ablation_k_prime.csv: *kept
+      - figures/ablation_k_prime_delta1.png: *kept
+      - figures/ablation_k_prime_delta1.pdf: *kept
+      - figures/ablation_k_prime_delta1.csv: *kept
+
+  rule:
+    cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/29_rule.ipynb]
+    params: [monte_carlo.seed, ablations, rule]
+    outs:
+      - figures/rule.png: *kept
+      - figures/rule.pdf: *kept
+      - figures/rule.csv: *kept
+      - figures/rule_choice.png: *kept
+      - figures/rule_choice.pdf: *kept
+    metrics:
+      - figures/rule.json: *kept
+
+  reconstruction_methods:
+    cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
+    params: [monte_carlo.seed, reconstruction_methods]
+    outs:
+      - figures/reconstruction_methods.csv: *kept
+      - figures/dominated.png: *kept
+      - figures/dominated.pdf: *kept
+      - figures/dominated.csv: *kept
+      - figures/steering_draws.csv: *kept
+    metrics:
+      - figures/dominated.json: *kept
+
+  fig4:
+    cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
+    params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
+    outs:
+      - figures/fig4.png: *kept
+      - figures/fig4.pdf: *kept
+      - figures/fig4.csv: *kept
+      - figures/fig4_curves.csv: *kept
+    metrics:
+      - figures/fig4.json: *kept
+
+  ablation_grid:
+    cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/24_ablation_grid.ipynb]
+    params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
+    outs:
+      - figures/ablation_grid.png: *kept
+      - figures/ablation_grid.pdf: *kept
+      - figures/ablation_grid.csv: *kept
+      - figures/ablation_mechanism.png: *kept
+      - figures/ablation_mechanism.pdf: *kept
+      - figures/ablation_mechanism.csv: *kept
+      - figures/ablation_leak.png: *kept
+      - figures/ablation_leak.pdf: *kept
+      - figures/ablation_leak.csv: *kept
+      - figures/ablation_grid_retuned.csv: *kept
+
+  guarantee:
+    cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/08_guarantee.ipynb]
+    params: [monte_carlo.seed, array, scene.angles, scene.powers, scene.snapshots, guarantee]
+    outs:
+      - figures/guarantee.png: *kept
+      - figures/guarantee.pdf: *kept
+      - figures/guarantee.csv: *kept
+
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
     deps:
@@ -25,7 +221,7 @@ stages:
        notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
-      - figures/fig1.png: &kept {cache: false, persist: true}
+      - figures/fig1.png: *kept
       - figures/fig1.pdf: *kept
       - figures/fig1.csv: *kept
     metrics:
@@ -60,21 +256,6 @@ stages:
       - figures/fig3_db.pdf: *kept
     metrics:
       - figures/fig3.json: *kept
-
-  fig4:
-    cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
-    params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
-    outs:
-      - figures/fig4.png: *kept
-      - figures/fig4.pdf: *kept
-      - figures/fig4.csv: *kept
-      - figures/fig4_curves.csv: *kept
-    metrics:
-      - figures/fig4.json: *kept
 
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
@@ -167,18 +348,6 @@ stages:
     metrics:
       - figures/theory.json: *kept
 
-  guarantee:
-    cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/08_guarantee.ipynb]
-    params: [monte_carlo.seed, array, scene.angles, scene.powers, scene.snapshots, guarantee]
-    outs:
-      - figures/guarantee.png: *kept
-      - figures/guarantee.pdf: *kept
-      - figures/guarantee.csv: *kept
-
   steering_methods:
     cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
     deps:
@@ -203,54 +372,6 @@ stages:
       - figures/covariance_methods.pdf: *kept
       - figures/covariance_methods.csv: *kept
 
-  reconstruction_methods:
-    cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
-    params: [monte_carlo.seed, reconstruction_methods]
-    outs:
-      - figures/reconstruction_methods.csv: *kept
-      - figures/dominated.png: *kept
-      - figures/dominated.pdf: *kept
-      - figures/dominated.csv: *kept
-      - figures/steering_draws.csv: *kept
-    metrics:
-      - figures/dominated.json: *kept
-
-  ablation_k_prime:
-    cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/21_ablation_k_prime.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
-    outs:
-      - figures/ablation_k_prime.png: *kept
-      - figures/ablation_k_prime.pdf: *kept
-      - figures/ablation_k_prime.csv: *kept
-      - figures/ablation_k_prime_delta1.png: *kept
-      - figures/ablation_k_prime_delta1.pdf: *kept
-      - figures/ablation_k_prime_delta1.csv: *kept
-
-  ablation_delta1:
-    cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/22_ablation_delta1.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
-    outs:
-      - figures/ablation_delta1.png: *kept
-      - figures/ablation_delta1.pdf: *kept
-      - figures/ablation_delta1.csv: *kept
-      - figures/ablation_loadings.png: *kept
-      - figures/ablation_loadings.pdf: *kept
-      - figures/ablation_loadings.csv: *kept
-    metrics:
-      - figures/ablation_delta1.json: *kept
-
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
     deps:
@@ -262,74 +383,6 @@ stages:
       - figures/ablation_resolution.png: *kept
       - figures/ablation_resolution.pdf: *kept
       - figures/ablation_resolution.csv: *kept
-
-  ablation_grid:
-    cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/24_ablation_grid.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
-    outs:
-      - figures/ablation_grid.png: *kept
-      - figures/ablation_grid.pdf: *kept
-      - figures/ablation_grid.csv: *kept
-      - figures/ablation_mechanism.png: *kept
-      - figures/ablation_mechanism.pdf: *kept
-      - figures/ablation_mechanism.csv: *kept
-      - figures/ablation_leak.png: *kept
-      - figures/ablation_leak.pdf: *kept
-      - figures/ablation_leak.csv: *kept
-      - figures/ablation_grid_retuned.csv: *kept
-
-  ablation_scene:
-    cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
-    params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
-    outs:
-      - figures/where_udl_wins.png: *kept
-      - figures/where_udl_wins.pdf: *kept
-      - figures/where_udl_wins.csv: *kept
-      - figures/ablation_scene.png: *kept
-      - figures/ablation_scene.pdf: *kept
-      - figures/ablation_scene.csv: *kept
-      - figures/variations.csv: *kept
-
-  ablation_separation:
-    cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/28_ablation_separation.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
-    outs:
-      - figures/ablation_separation.png: *kept
-      - figures/ablation_separation.pdf: *kept
-      - figures/ablation_separation.csv: *kept
-      - figures/ablation_separation_offsets.csv: *kept
-      - figures/ablation_separation_strongest.csv: *kept
-      - figures/ablation_sector.png: *kept
-      - figures/ablation_sector.pdf: *kept
-      - figures/ablation_sector.csv: *kept
-      - figures/ablation_sector_pointing.csv: *kept
-    metrics:
-      - figures/ablation_separation.json: *kept
-
-  evidence:
-    cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/26_evidence.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
-    outs:
-      - figures/evidence.png: *kept
-      - figures/evidence.pdf: *kept
-      - figures/evidence.csv: *kept
-      - figures/retuned.csv: *kept
 
   verdict:
     cmd: python -m drbf run notebooks/27_verdict.ipynb --in-place
@@ -347,22 +400,6 @@ stages:
     metrics:
       - figures/claims.json: *kept
 
-  rule:
-    cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/29_rule.ipynb]
-    params: [monte_carlo.seed, ablations, rule]
-    outs:
-      - figures/rule.png: *kept
-      - figures/rule.pdf: *kept
-      - figures/rule.csv: *kept
-      - figures/rule_choice.png: *kept
-      - figures/rule_choice.pdf: *kept
-    metrics:
-      - figures/rule.json: *kept
-
   explorer:
     cmd: python -m drbf run notebooks/30_explorer.ipynb --in-place
     deps:
@@ -373,41 +410,6 @@ stages:
     outs:
       - figures/explorer.png: *kept
       - figures/explorer.pdf: *kept
-
-  auto:
-    cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/extras, notebooks/31_auto.ipynb]
-    params: [monte_carlo.seed, auto]
-    outs:
-      - figures/auto.png: *kept
-      - figures/auto.pdf: *kept
-      - figures/auto.csv: *kept
-      - figures/auto_sweeps.png: *kept
-      - figures/auto_sweeps.pdf: *kept
-      - figures/auto_sweeps.csv: *kept
-      - figures/auto_arrays.csv: *kept
-      - figures/auto_parts.png: *kept
-      - figures/auto_parts.pdf: *kept
-      - figures/auto_parts.csv: *kept
-    metrics:
-      - figures/auto.json: *kept
-
-  unseen:
-    cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/extras, notebooks/34_unseen_scenes.ipynb]
-    params: [monte_carlo.seed, unseen]
-    outs:
-      - figures/unseen.png: *kept
-      - figures/unseen.pdf: *kept
-      - figures/unseen.csv: *kept
-    metrics:
-      - figures/unseen.json: *kept
 
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place

@@ -45,7 +45,7 @@ far:
   far_powers: [1, 1, 1]
 
 ablations:
-  models: [authors, per-trial, text]  # of the steering error
+  models: [authors, per-trial, text]  # of the steering mismatch
 
 theory:
   problem_sensors: [2, 3, 4, 5, 6, 8]  # sizes of random problems; a notebook checks the last, the tests all
@@ -82,15 +82,15 @@ reconstruction_methods:
   snrs: [-10, 0, 10, 20, 30]  # dB, over which the methods are tuned and compared
 
 fig1:
-  model: per-trial  # of the steering error
+  model: per-trial  # of the steering mismatch
   snr_range: [-20, 30, 1]  # dB
 
 fig2:
-  model: per-trial  # of the steering error
+  model: per-trial  # of the steering mismatch
   snr_range: [-20, 30, 1]  # dB
 
 fig3:
-  model: per-trial  # of the steering error
+  model: per-trial  # of the steering mismatch
   snr_db: 25
   delta1s: [2, 6]  # δ₁, a panel each
   delta2: 0
@@ -99,19 +99,19 @@ fig3:
   angle_band: [-35, -15]  # the part that is shown
 
 fig4:
-  model: authors  # of the steering error
+  model: authors  # of the steering mismatch
   snr_range: [-20, 30, 1]  # dB
   snapshot_range: [11, 100, 1]
   panel_snapshots: [30, 80]  # panels (a) and (c)
   panel_snrs: [10, 25]  # dB; panels (e) and (g)
 
 fig5:
-  model: authors  # of the steering error
+  model: authors  # of the steering mismatch
   snr_range: [-20, 30, 1]  # dB
   k_primes: [5, 7]  # K′, a panel each
 
 fig6:
-  model: authors  # of the steering error
+  model: authors  # of the steering mismatch
   snr_range: [-20, 30, 1]  # dB
   epsilon: 0  # the authors' program drops Algorithm 1's ε in this figure
 
@@ -147,7 +147,7 @@ ablation_grid:
 ablation_scene:
   snrs: [-10, 0, 10, 15, 20, 25, 30]  # dB
   snr_db: 25  # for the curves
-  error_stds: [0, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering error
+  error_stds: [0, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering mismatch
   separations: [6, 7.8, 8, 8.2, 10, 15, 30]  # degrees from the signal to the close interferer
   scales: [0.000001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
 

@@ -93,9 +93,8 @@ def _gains_db(
     noise = energy(choices)
     unwanted = (passed.sum(axis=1, keepdims=True) - wanted).clip(0) + noise[:, None]
     # Nulls that are taken from the sample cancel 1/L of the signal each.
-    unwanted[..., SOFTENED] += (
-        wanted[..., SOFTENED] * (passed.shape[1] - 1) / space.snapshots[:, None]
-    )
+    cancelled = (passed.shape[1] - 1) / space.snapshots[:, None]
+    unwanted[..., SOFTENED] += wanted[..., SOFTENED] * cancelled
     by_model = energy(adjoint(model.signal) @ choices) + TINY
     by_model /= energy(adjoint(model.interference) @ choices) + noise
     sinr = np.concatenate([wanted / unwanted, by_model[:, None]], axis=1)

@@ -15,25 +15,25 @@ COHERENT = 15  # the log-likelihood that it takes to call a correlation coherenc
 
 
 def _prior(
-    space: Subspace, true: Calibration, beams: np.ndarray, w: np.ndarray, signal: np.ndarray
+    space: Subspace, found: Calibration, beams: np.ndarray, w: np.ndarray, signal: np.ndarray
 ) -> np.ndarray:
     """The covariance ``(B, m, m)`` of the leaks, from that of the gains wᴴaᵢ."""
-    through = (true.modes.conj() * w[:, :, None, None]).sum(axis=1).mT
-    gains = through @ adjoint(through) + diagonal(true.own * energy(w, -1)[:, None])
-    cross = beams @ space.y @ adjoint(pseudo_inverse(true.vectors) @ space.y * ~signal[..., None])
+    through = (found.modes.conj() * w[:, :, None, None]).sum(axis=1).mT
+    gains = through @ adjoint(through) + diagonal(found.own * energy(w, -1)[:, None])
+    cross = beams @ space.y @ adjoint(pseudo_inverse(found.vectors) @ space.y * ~signal[..., None])
     return cross @ gains @ adjoint(cross)
 
 
-def _unblocked(true: Calibration, beams: np.ndarray, mix: np.ndarray) -> np.ndarray:
+def _unblocked(found: Calibration, beams: np.ndarray, mix: np.ndarray) -> np.ndarray:
     """The covariance ``(B, m, m)`` of the gains with which ``beams`` pass the true signal."""
-    through, own = beams @ apply(true.modes, mix[:, None]), np.vecdot(true.own, abs(mix) ** 2)
+    through, own = beams @ apply(found.modes, mix[:, None]), np.vecdot(found.own, abs(mix) ** 2)
     return through @ adjoint(through) + beams @ adjoint(beams) * own[:, None, None]
 
 
 def cancel_leaks(
     space: Subspace,
     root: np.ndarray,
-    true: Calibration,
+    found: Calibration,
     signal: np.ndarray,
     w: np.ndarray,
     mix: np.ndarray,
@@ -44,10 +44,10 @@ def cancel_leaks(
     to block. A beam whose correlation neither can explain is coherent with the signal. To cancel
     it would cancel the signal, so up to two such beams are left out.
     """
-    beams, identity = pseudo_inverse(true.vectors), np.eye(signal.shape[1])
+    beams, identity = pseudo_inverse(found.vectors), np.eye(signal.shape[1])
     beams = beams / np.sqrt(energy(beams @ root, -1) + TINY)[..., None]  # each of unit power
     references, output = beams @ root, apply(adjoint(root), w)  # these stand for the waveforms
-    prior, unblocked = _prior(space, true, beams, w, signal), _unblocked(true, beams, mix)
+    prior, unblocked = _prior(space, found, beams, w, signal), _unblocked(found, beams, mix)
     power = energy(apply(adjoint(space.y), w), -1)
 
     def posterior(used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ dependencies:
   - ipython>=8.20
   - ipywidgets>=8.1
   - jupyter_client>=8.6
+  - jupyter_core>=5.7
   - matplotlib>=3.9
   - nbformat>=5.10
   - numpy>=2.1

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
@@ -40,12 +40,12 @@ def threads(count: int) -> Iterator[ThreadPoolExecutor]:
     try:
         yield pool
     finally:
-        closing = Thread(target=pool.shutdown, kwargs={"cancel_futures": True})
-        closing.start()
-        while closing.is_alive():  # a thread may be about to start its kernel
+        shutdown = Thread(target=pool.shutdown, kwargs={"cancel_futures": True})
+        shutdown.start()
+        while shutdown.is_alive():  # a thread may be about to start its kernel
             for process in _RUNNING.copy():
                 kill(process)
-            closing.join(0.1)
+            shutdown.join(0.1)
 
 
 def wait_for(function: Callable[..., Any], *arguments: Any) -> None:
@@ -76,10 +76,12 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
     """Run the cells of ``source`` in the folder of ``notebook``, on a kernel of this very Python.
 
     Papermill injects the ``values``, and the kernel gets the variables ``env`` besides the user's.
+    Call it in one of the ``threads``.
     """
     import papermill
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
+    from jupyter_core.utils import ensure_event_loop
 
     class Manager(AsyncKernelManager):
         async def start_kernel(self, **_: Any) -> None:
@@ -94,7 +96,8 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # or ipykernel 6 prints advice
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     options = {"kernel_name": "python3", "kernel_manager_class": Manager, "progress_bar": False}
-    with TemporaryDirectory(ignore_cleanup_errors=True) as home:
+    # Papermill would leave this thread's event loop open.
+    with closing(ensure_event_loop()), TemporaryDirectory(ignore_cleanup_errors=True) as home:
         nbformat.write(source, copy := Path(home, "notebook.ipynb"))
         try:
             return papermill.execute_notebook(copy, None, values, **options)

@@ -347,7 +347,7 @@ def test_a_callers_option_is_not_changed():
 
 def said(function, *arguments, **options):
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         function(*arguments, **options)
     assert all(each.filename == __file__ for each in caught)
     return " ".join(str(each.message) for each in caught)

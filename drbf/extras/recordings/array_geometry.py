@@ -30,7 +30,7 @@ def load_on_array(
     channels = options.get("channels")
     chosen = None if channels is None else channel_numbers(channels)
     with warnings.catch_warnings(record=True) as doubts:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         places = load_positions(layout, metres=metres) if isinstance(layout, Path) else None
     try:
         if places is not None:

@@ -219,7 +219,7 @@ def test_a_column_with_its_unit_in_each_cell_is_named(table):
 
 def outcome(path):
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         try:
             return load(path, 4).tolist(), [str(each.message) for each in caught]
         except ValueError as error:

@@ -4,7 +4,7 @@ It fits one model to the snapshots, x = Σ aᵢsᵢ + v. Each aᵢ is an assumed
 of the sensors, which all sources share, and by an error of its own. The noise v is white, diffuse
 or unequal. Wherever two explanations compete, the one with more Bayesian evidence wins.
 
-``steps`` runs the files of this folder in order, and notebook 31 derives them.
+``steps`` runs the files of this folder in order, and notebook 31 outlines them.
 """
 
 from drbf.extras.auto.listing import list_sources, plane_wave_misfit

@@ -2,8 +2,9 @@
 
 The steps before commit to one *reading* of the data: these waves are the signal, and those are not.
 Here each of the k independent sources gives one more reading, "this source is the signal", which
-needs no plane wave to be exact. Each reading has a probability, and says what SINR any weights get.
-Weights are scored by their gain over delay and sum, and a shortfall costs more than a gain pays.
+needs no plane wave to be exact. In a last one none of them is, and the signal lies under the noise.
+Each reading has a probability, and says what SINR any weights get. Weights are scored by their gain
+over delay and sum, and a shortfall costs more than a gain pays.
 
 Y is the sources' part of the whitened covariance, WR̂Wᴴ ≈ YYᴴ + I, as ``subspace.py`` defines it. In
 shapes, B is the size of the batch.
@@ -19,8 +20,9 @@ from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import search_step
 from drbf.paper.signal_model import apply
 
-CAUTION = 0.03  # a shortfall of d dB under delay and sum costs d + CAUTION × d²
+CAUTION = 0.04  # a shortfall of d dB under delay and sum costs d + CAUTION × d²
 EVEN_ERROR = 0.1  # the variance of the steering error at which the model's reading has the odds 1
+UNSEEN = 3  # the odds that the signal is under the noise, where each source's begin at 1
 BLUR = 0.2  # is added to each misfit, because a room can make a wrong direction fit well by luck
 ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a source's direction
 FAINT = 3e-3  # of the strongest source's power: a fainter one may well be its echo
@@ -85,10 +87,10 @@ def _model_odds(model: Model, waves: int) -> np.ndarray:
 def _gains_db(
     space: Subspace, model: Model, choices: np.ndarray, passed: np.ndarray, wanted: np.ndarray
 ) -> np.ndarray:
-    """``(B, k + 1, 3)``: the gain over delay and sum of each choice in each reading.
+    """``(B, k + 2, 3)``: the gain over delay and sum of each choice in each reading.
 
     ``passed`` and ``wanted`` ``(B, k, 3)`` are the output powers of each source, and of each
-    reading's signal. The model's reading comes last.
+    reading's signal. The last two readings are the model's, and the signal under the noise.
     """
     noise = energy(choices)
     unwanted = (passed.sum(axis=1, keepdims=True) - wanted).clip(0) + noise[:, None]
@@ -97,18 +99,21 @@ def _gains_db(
     unwanted[..., SOFTENED] += wanted[..., SOFTENED] * cancelled
     by_model = energy(adjoint(model.signal) @ choices) + TINY
     by_model /= energy(adjoint(model.interference) @ choices) + noise
-    sinr = np.concatenate([wanted / unwanted, by_model[:, None]], axis=1)
+    unseen = energy(adjoint(space.at(np.array([space.manifold.look]))) @ choices) + TINY
+    unseen /= passed.sum(axis=1) + noise
+    sinr = np.concatenate([wanted / unwanted, by_model[:, None], unseen[:, None]], axis=1)
     return 10 * np.log10(sinr / sinr[..., [DELAY_AND_SUM]])
 
 
-def _expected_loss(gains: np.ndarray, agreed: np.ndarray, chances: np.ndarray) -> np.ndarray:
+def _expected_loss(
+    gains: np.ndarray, model_is_right: np.ndarray, chances: np.ndarray
+) -> np.ndarray:
     """``(B, 3)``: each choice's loss, as a mean over the readings by their odds, ``chances``.
 
-    A reading that has ``agreed`` with the model counts the model's weights as the best choice,
-    since the sample flatters the softened one.
+    A reading in which the ``model_is_right`` counts the model's weights as the best choice, since
+    the sample flatters the softened one.
     """
     shortfalls = (-gains).clip(0)
-    model_is_right = np.c_[agreed, np.ones(len(agreed), bool)]
     gains = gains.copy()
     gains[..., MODEL] = np.where(model_is_right, gains.max(axis=-1), gains[..., MODEL])
     return apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
@@ -120,13 +125,13 @@ def _power_scales(
     """``(B, 3)``: the factors that give each choice's loudest source its power at one sensor.
 
     The model's weights already have a gain of 1 if the model is right. So in decibels they get only
-    the share of that factor by which the readings that have ``agreed`` outweigh the model's own.
+    the share of that factor by which the readings that have ``agreed`` outweigh the last two.
     """
     loudest = passed.argmax(axis=1, keepdims=True)
     scales = np.take_along_axis(powers[..., None] / passed, loudest, axis=1)[:, 0]
     factor = (np.vecdot(agreed, powers) + TINY) / (np.vecdot(agreed, passed[..., MODEL]) + TINY)
-    support = np.vecdot(agreed, chances[:, :-1])
-    scales[:, MODEL] = factor ** (support / (support + chances[:, -1]))
+    support = np.vecdot(agreed, chances[:, :-2])
+    scales[:, MODEL] = factor ** (support / (support + chances[:, -2:].sum(axis=-1)))
     return scales
 
 
@@ -170,8 +175,10 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
     agreed[items, passed[..., MODEL].argmax(axis=-1)] |= model.found
     together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
     gains = _gains_db(space, model, choices, passed, together @ passed)
-    chances = np.c_[odds, _model_odds(model, angles.shape[1])]
-    loss = _expected_loss(gains, agreed, chances)
+    unseen = UNSEEN / (1 + FAINT * energy(sources).max(axis=-1))  # FAINT, at the noise's level
+    chances = np.c_[odds, _model_odds(model, angles.shape[1]), unseen]
+    model_is_right = np.c_[agreed, np.ones(len(items), bool), ~model.found]
+    loss = _expected_loss(gains, model_is_right, chances)
 
     scales = _power_scales(powers, passed, agreed, chances)
     loss[:, MODEL] += CAUTION * (10 * np.log10(scales[:, MODEL])) ** 2  # a sound model needs none

@@ -50,6 +50,12 @@ def test_in_the_office_a_strong_signal_is_seldom_cancelled():
     assert np.mean(np.less(gains, -3)) < 0.15
 
 
+def test_a_close_interferer_is_not_taken_for_a_signal_that_is_under_the_noise():
+    scene = drbf.Scene(angles=(5, 15, -20), inr_db=10, wavefront_std=20, model="none")
+    batch = scene.draw([-10], [30], range(40))
+    assert harm.gain_db(batch, auto(batch.data, batch.manifold)) > 3
+
+
 def test_the_report_says_when_the_data_could_not_decide():
     reports = [
         explain(Data(x), Manifold(*rest))[1][()] for x, *rest in harm.tones("development", 9)

@@ -58,17 +58,31 @@ def _changes(data: Data, q: Eigen, count: float) -> tuple[np.ndarray, float]:
     return vectors[:, :k] * np.sqrt(np.maximum(values[:k] - level, level / count)), level
 
 
+def _energies(y: np.ndarray, old: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each column's energy inside the span of Q's ``old`` sources, and outside it."""
+    return np.linalg.norm(y[:old], axis=0) ** 2, np.linalg.norm(y[old:], axis=0) ** 2
+
+
 def _is_new(y: np.ndarray, level: float, old: int, count: float) -> np.ndarray:
     """Which columns of Y are new sources.
 
     One is not if it lies among the ``old`` sources of Q, up to the errors of sampling, for then one
     of those has only grown louder. Nor is a faint second one, which chance may have made.
     """
-    inside = np.linalg.norm(y[:old], axis=0) ** 2
-    outside = np.linalg.norm(y[old:], axis=0) ** 2
+    inside, outside = _energies(y, old)
     is_new = outside > CHANCE * (inside + level) * (len(y) - old) / count
     is_first = np.cumsum(is_new) == 1
     return is_new & (is_first | (outside > CLEAR * level))
+
+
+def _has_only_grown(y: np.ndarray, level: float, old: int, is_new: np.ndarray) -> bool:
+    """Whether the greatest change, if there is one, lies among the ``old`` sources or nearly so.
+
+    If that is the signal, whatever else is new may be only its echo.
+    """
+    inside, outside = _energies(y, old)
+    stands_out = is_new & (outside > np.minimum(inside, CLEAR * level))
+    return not stands_out[:1].any()
 
 
 def _signal_part(new: np.ndarray, data: Data, manifold: Manifold) -> np.ndarray:
@@ -159,8 +173,9 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
     count = float(1 / (1 / data.count + 1 / noise.count))  # the errors of both covariances add up
     y, level = _changes(data, q, count)
     is_new = _is_new(y, level, old, count)
+    only_grown = _has_only_grown(y, level, old, is_new)
     sources, holds_signal = old, False
-    if old and not is_new.all():  # what has grown among the stretch's sources may be the signal
+    if old and y.size and (only_grown or not is_new.all()):  # what has grown may be the signal
         heard = explain(noise, manifold)[1].item()
         holds_signal = heard.signal_found
         if "diffuse" in heard.noise and not holds_signal:
@@ -170,7 +185,7 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
     sources += int(is_new.sum())
     y = q.root() @ y  # no longer whitened
     r = level * q.matrix() + y @ y.conj().T
-    if is_new.any():
+    if is_new.any() and not (holds_signal and only_grown):
         signal = _signal_part(y[:, is_new], data, manifold)
         values, vectors = decompose(r - np.outer(signal, signal.conj()))
         ipn = Eigen(np.maximum(values, level * q.values.min()), vectors)

@@ -169,8 +169,9 @@ class Recording:
         if method in NEED_SIGNAL and self.noise:
             raise ValueError(f"{method} looks for the signal in the data, so it takes no noise")
         if method != "bartlett":
-            fewest = min(self.data.count.min(), adapts_to.count.min())
-            screening.check_snapshots(int(fewest), self.array.sensors, 3)
+            for data, where in (self.data, ""), (self.noise, "in the noise: "):
+                if data:
+                    screening.check_snapshots(int(data.count.min()), self.array.sensors, 3, where)
 
     def beamform(self, look: float, method: str, *, sector: float = 10, **options: Any) -> Beam:
         """See ``drbf.beamform``."""

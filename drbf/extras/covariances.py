@@ -73,9 +73,11 @@ def as_data(x: ArrayLike | Covariance, sensors: int, name: str = "x") -> Data:
                 raise ValueError(f"{name} is of {shape[-1]} sensors, but the array has {sensors}")
             data = Data(np.empty((*shape[:-1], 0), complex), x.snapshots, x.r)
         elif len(shape) > 1 and shape[-2] != sensors and 0 not in shape:
-            hint = f"; they look transposed, so pass {name}.T" if shape[-1] == sensors else ""
+            hint = f"{name} has {shape[-2]} channels, but the array has {sensors}"
+            if shape[-1] == sensors:
+                hint = f"they look transposed, so pass {name}.T"
             raise ValueError(
-                f"snapshots must have shape (..., {sensors}, snapshots), not {shape}{hint}"
+                f"snapshots must have shape (..., {sensors}, snapshots), not {shape}; {hint}"
             )
         else:
             data = Data(checks.samples(x))

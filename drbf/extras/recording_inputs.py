@@ -1,6 +1,10 @@
 """The files that ``drbf beamform`` and notebook 32 read: data, noise alone, and a response."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +43,8 @@ def load_data(path: Any, covariance: int | None = None, **reading: Any) -> tuple
     r, places = load_on_array(path, **reading)
     chosen = _chosen(reading.get("channels"), r.shape[1])  # so far, only of the rows
     with naming(paths_of(path)[0]):
+        if len(chosen) != len(r):
+            raise ValueError("is not square; for snapshots, leave out covariance (--covariance)")
         return Covariance(r[:, chosen], covariance), places
 
 
@@ -56,6 +62,20 @@ def _rate(path: Any) -> float | None:
         if format_of(file.path) not in ("sound", "sigmf"):
             return None
         return next(iter(open_streams(file, Options()).values())).rate
+
+
+@contextmanager
+def _of_the_noise() -> Iterator[None]:
+    """Make errors and warnings name the noise's own flags."""
+    renamed = partial(re.sub, "--(start|stop|covariance)", r"--noise-\1")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+    except ValueError as error:
+        raise ValueError(f"in the noise: {renamed(str(error))}") from None
+    for warning in caught:
+        warnings.warn(renamed(str(warning.message)), warning.category, stacklevel=2)
 
 
 def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: Any) -> Any:
@@ -81,13 +101,13 @@ def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: An
     own, theirs = _rate(path or recording), _rate(recording)
     if own and theirs and not np.isclose(own, theirs):
         raise ValueError(f"the noise is sampled at {own:.9g} Hz, the recording at {theirs:.9g} Hz")
-    try:
-        return load_data(path or recording, count, **reading)[0]
-    except ValueError as error:
-        if count is None and recordings_count and "if this is a covariance" in str(error):
-            return load_data(path or recording, recordings_count, **reading)[0]
-        message = re.sub("--(start|stop|covariance)", r"--noise-\1", str(error))
-        raise ValueError(f"in the noise: {message}") from None
+    with _of_the_noise():
+        try:
+            return load_data(path or recording, count, **reading)[0]
+        except ValueError as error:
+            if count is None and recordings_count and "if this is a covariance" in str(error):
+                return load_data(path or recording, recordings_count, **reading)[0]
+            raise
 
 
 def _from_table(table: np.ndarray, names: list[str], notes: list[str]) -> tuple[Any, np.ndarray]:

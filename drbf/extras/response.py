@@ -39,6 +39,26 @@ def _checked(array: Array, response: Any) -> tuple[np.ndarray, np.ndarray]:
     return angles, checks.vector("each of the response's vectors", vectors, array.sensors)
 
 
+def _likeness(ratios: np.ndarray) -> float:
+    """The median cosine between neighbouring rows of ``ratios``."""
+    unit = ratios / np.linalg.norm(ratios, axis=1, keepdims=True)
+    return float(np.median(abs(np.vecdot(unit[:-1], unit[1:]))))
+
+
+def _check_steps(array: Array, angles: np.ndarray, vectors: np.ndarray) -> None:
+    """Warn if the rows, in the order of their ``angles``, do not turn as plane waves would."""
+    likeness = _likeness(vectors / array.steering(angles))
+    small = wrap(angles, -180)
+    as_radians = _likeness(vectors / array.steering(np.degrees(small)))
+    if abs(small).max() < 6.3 and as_radians > likeness:  # 2π, rounded up
+        warn("the response's angles look like radians; give them in degrees")
+    elif likeness < ALIKE:
+        warn(
+            "the response differs too much from one angle to the next to be interpolated; "
+            "check the positions, the sign of the phase, and that its angles are degrees"
+        )
+
+
 def _along_arc(angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The angles as a rising arc that leaves out their widest gap, and the row of each.
 
@@ -101,12 +121,8 @@ class Response:
         self._arc, rows = _along_arc(angles)
         ratios = vectors[rows] / array.steering(self._arc)
         ratios /= np.linalg.norm(ratios, axis=1, keepdims=True)
-        cosines = abs(np.vecdot(ratios[:-1], ratios[1:]))
-        if len(cosines) > 2 and np.median(cosines) < ALIKE:
-            warn(
-                "the response differs too much from one angle to the next to be interpolated; "
-                "check the positions, the sign of the phase, and that its angles are degrees"
-            )
+        if len(rows) > 3:
+            _check_steps(array, self._arc, vectors[rows])
         closed = len(rows) > len(set(rows))
         self._curve = _curve(self._arc, _aligned(ratios, closed))
         self._sensors = np.arange(array.sensors)

@@ -75,12 +75,12 @@ def check_complex(x: np.ndarray) -> None:
         )
 
 
-def check_snapshots(count: int, sensors: int, least: int) -> None:
+def check_snapshots(count: int, sensors: int, least: int, where: str = "") -> None:
     """Warn if there are fewer snapshots than the ``least`` that can show sources and noise."""
     if count < least:
         subject = "1 snapshot is" if count == 1 else f"{count} snapshots are"
         warn(
-            f"{subject} too few for {sensors} sensors to tell sources from noise; aim at "
+            f"{where}{subject} too few for {sensors} sensors to tell sources from noise; aim at "
             f"{2 * sensors} or more"
         )
 

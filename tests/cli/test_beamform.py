@@ -277,7 +277,7 @@ def test_each_form_of_a_response(beamform, name):
 @pytest.mark.parametrize(
     "name, flags, message",
     [
-        ("x.npy", "--covariance 200", "x.npy: the matrix must be a covariance of shape"),
+        ("x.npy", "--covariance 200", "x.npy: is not square; for snapshots, leave out"),
         ("r.npy", "--covariance 0", "snapshots must be between 1"),
         ("r.npy", "--covariance 200 --stop 1", "does not apply to a covariance"),
         ("r.npy", "--covariance 200 --method shrinkage", "needs the snapshots"),
@@ -286,6 +286,7 @@ def test_each_form_of_a_response(beamform, name):
         ("x.npy", "--noise r.npy", "give --noise-covariance"),
         ("x.npy", "--noise-covariance 9", "needs a file of noise"),
         ("x.npy", "--noise-start 900", "ends at 200 snapshots, before start=900.0 (--noise-start)"),
+        ("r.npy", "--covariance 9 --noise-stop 1", "(--noise-stop) does not apply"),
         ("x.npy", "--noise-start 5 --noise-stop 2", "(--noise-stop) must be a time after"),
         ("a.wav", "--noise b.wav --frequency 1000", "at 16000 Hz, the recording at 8000 Hz"),
         ("x.npy", "--response seven.npy", "expected the angles in degrees"),

@@ -93,6 +93,18 @@ def test_a_stretch_that_holds_the_signal_is_said_and_does_no_harm(power):
     assert gap_db(w, [1, 30, 10]) < 1
 
 
+@pytest.mark.parametrize("share", [0.03, 0.1, 0.3])
+@pytest.mark.parametrize("seed", range(3))
+def test_so_is_one_that_runs_a_little_into_a_signal_with_an_echo(share, seed):
+    array = drbf.ula(8, 0.3)
+    vectors, powers = array.steering([-30, 60, 10]), np.array([1, 0.003, 30])
+    x = record(powers, vectors, seed, snapshots=400)
+    quiet = record(powers * [share, share, 1], vectors, seed + 10)
+    with pytest.warns(UserWarning, match="seems to hold the signal"):
+        w = drbf.beamform(x, array, -30, noise=quiet).weights
+    assert gap_db(w, powers, vectors) < 1
+
+
 def test_diffuse_noise_on_a_dense_line_is_not_taken_for_the_signal():
     array, rng = drbf.ula(8, 0.2), np.random.default_rng(0)
     q = 0.1 * np.sinc(2 * array.distances()) + 1e-3 * np.eye(8)
@@ -123,6 +135,7 @@ def test_one_stretch_serves_a_batch_at_any_scale_and_a_channel_dead_in_it_is_lef
 @pytest.mark.parametrize(
     "noise, message",
     [
+        (QUIET[:7], "noise has 7 channels, but the array has 8"),
         (QUIET.T, "must have shape .* pass noise.T"),
         (drbf.Covariance(Q[:7, :7], 100), "of 7 sensors"),
         (np.array([QUIET, QUIET]), r"noise is for a batch of shape \(2,\)"),

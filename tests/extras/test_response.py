@@ -116,6 +116,19 @@ def test_a_response_with_the_other_sign_of_phase_is_said():
         drbf.Array(ARRAY.positions, response=(angles, ARRAY.steering(angles).conj()))
 
 
+@pytest.mark.parametrize("case", CASES)
+def test_angles_in_radians_are_said(case):
+    array, angles, _ = CASES[case]
+    response = np.radians(angles), true_vectors(array, angles)
+    with pytest.warns(UserWarning, match="look like radians"):
+        drbf.Array(array.positions, angles=array.angles, response=response)
+
+
+def test_a_few_degrees_are_not_taken_for_radians():
+    angles = np.arange(-3, 3.1, 0.5)
+    assert misfit(calibrated(ARRAY, angles).steering(1.2), true_vectors(ARRAY, 1.2)) < 1e-4
+
+
 def test_it_survives_the_way_to_another_process():
     array = calibrated(*CASES["line"][:2])
     np.testing.assert_allclose(pickle.loads(pickle.dumps(array)).steering(7), array.steering(7))

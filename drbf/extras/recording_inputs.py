@@ -75,7 +75,7 @@ def _of_the_noise() -> Iterator[None]:
     except ValueError as error:
         raise ValueError(f"in the noise: {renamed(str(error))}") from None
     for warning in caught:
-        warnings.warn(renamed(str(warning.message)), warning.category, stacklevel=2)
+        warnings.warn(renamed(str(warning.message)), warning.category, stacklevel=4)
 
 
 def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: Any) -> Any:

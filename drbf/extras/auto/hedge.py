@@ -28,7 +28,8 @@ ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a sou
 FAINT = 3e-3  # of the strongest source's power: a fainter one may well be its echo
 HEADROOM = 1.5  # the most that the output can exceed the sources' power at a sensor
 AIM = 1 / 8  # of the sector: the deviation of the signal's direction, if the user aimed with care
-SHARE, MOST = 0.8, 30  # independent errors have this share of N dimensions, and so many at most
+INDEPENDENT, SMOOTH = 0.8, 0.5  # the shares of the N dimensions that such errors have
+MOST = 30  # the most dimensions that count
 SPARE = 6  # the dimensions that must be left beside the waves for the model's fit to count in full
 MODEL, DELAY_AND_SUM, SOFTENED = range(3)  # the choices, in their order along the last axis
 
@@ -61,7 +62,7 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
     """``(B, k)``: the odds that each of ``sources`` comes from the sector, and not from anywhere.
 
     If a vector errs by an unknown amount in ν dimensions, a direction's likelihood is misfit^−ν.
-    Independent errors have about as many dimensions as there are sensors, and smooth ones have two.
+    Independent errors have about as many dimensions as there are sensors, and smooth ones fewer.
     """
     manifold, grid = space.manifold, search_grid(space)
     a = manifold.steering(grid).mT
@@ -71,11 +72,11 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
     in_sector = away <= max(manifold.sector / 2, step)
     closeness = BLUR / (BLUR + 1 - fit)
 
-    def odds(dimensions: float, prior: np.ndarray) -> np.ndarray:
-        likelihood = closeness**dimensions + TINY
+    def odds(share: float, prior: np.ndarray) -> np.ndarray:
+        likelihood = closeness ** min(share * a.shape[-2], MOST) + TINY
         return likelihood @ prior / prior.sum() / likelihood.mean(axis=-1)
 
-    return odds(min(SHARE * a.shape[-2], MOST), near_look) + ROUGH * odds(2, in_sector)
+    return odds(INDEPENDENT, near_look) + ROUGH * odds(SMOOTH, in_sector)
 
 
 def _model_odds(model: Model, waves: int) -> np.ndarray:

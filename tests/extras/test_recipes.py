@@ -65,7 +65,7 @@ def test_the_calibration_undoes_each_channels_gain_and_phase(tmp_path, monkeypat
     assert err == "" and listed == pytest.approx([10, -30], abs=1)
 
 
-def test_the_sound_is_the_talkers(tmp_path, monkeypatch):
+def test_the_sound_is_the_talkers(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     rng, rate = np.random.default_rng(0), 2048  # a low rate, for few frequencies
     spectrum = np.fft.rfft(rng.normal(0, 0.03, 2 * rate))
@@ -77,6 +77,13 @@ def test_the_sound_is_the_talkers(tmp_path, monkeypatch):
     exec(recipe("Sound to listen to", "python"), {})
     heard = soundfile.read("beam.wav")[0]
     assert np.var(heard - talker) < 0.05 * np.var(talker) < 0.005 * np.var(sound[:, 0] - talker)
+
+    early = plane_wave(np.roll(talker, -rate // 2), 0.03, 30, rate)
+    soundfile.write("room.wav", sound + 10 * early, rate, "FLOAT")
+    exec(recipe("Sound to listen to", "python"), {})
+    counts = re.findall(r"(\d+) of (\d+) doubted", capsys.readouterr().out)
+    quiet, spoilt = (int(doubted) / int(band) for doubted, band in counts)
+    assert quiet < 1 / 3 < spoilt
 
 
 def speech(voice, seconds):

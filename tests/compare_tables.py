@@ -14,7 +14,7 @@ def compare(new, committed, some=False):
     tables = sorted(name for name in names if name.endswith(".csv"))
     for name in tables:
         ours, theirs = (pd.read_csv(Path(folder, name)) for folder in (new, committed))
-        # Last digits differ between processors, and so can the winner of a tie between rivals.
+        # In a release's tables, the processor's last digits decide a tie between rivals.
         ours, theirs = (t.drop(columns="best_rival", errors="ignore") for t in (ours, theirs))
         pd.testing.assert_frame_equal(
             ours, theirs, check_dtype=False, rtol=1e-4, atol=1e-3, obj=name

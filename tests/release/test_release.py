@@ -1,5 +1,6 @@
-"""What users wrote or stored with releases 0.1.0 (2cc5e75) and 0.2.0 (23d6599) still works.
+"""What users wrote or stored with a release still works.
 
+The releases are 0.1.0 (2cc5e75), 0.2.0 (23d6599) and 0.3.0 (5839629).
 The files beside this one are from those releases: their `params.yaml`, the first one's `dvc.yaml`
 and examples, their modules, the names that they offered with signatures, and their tables' columns.
 """
@@ -28,7 +29,7 @@ def lines(name):
     return (HERE / name).read_text("utf-8").splitlines()
 
 
-NAMES = sorted({*lines("names-0.1.0.txt"), *lines("names-0.2.0.txt")})
+NAMES = sorted({line for path in HERE.glob("names-*.txt") for line in lines(path.name)})
 
 
 def breaks(old, new):
@@ -98,11 +99,11 @@ def test_the_released_examples():
 
 @pytest.mark.parametrize("line", lines("columns.txt"), ids=lambda line: line.split()[0])
 def test_a_table_keeps_its_columns(line):
-    name, columns = line.split()
+    name, columns = line.split(maxsplit=1)
     assert set(columns.split(",")) <= set(pd.read_csv(ROOT / "figures" / name))
 
 
-@pytest.fixture(params=["params.yaml", "params-0.2.0.yaml"])
+@pytest.fixture(params=["params.yaml", "params-0.2.0.yaml", "params-0.3.0.yaml"])
 def project(tmp_path, monkeypatch, request):
     """Today's project with a user's released `params.yaml`, in which δ₁ is changed."""
     reproduce.lay_out(tmp_path)

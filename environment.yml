@@ -6,10 +6,12 @@ dependencies:
   - python>=3.11
   - cvxpy>=1.6
   - dvc>=3.66,<4
+  - filelock>=3.16
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
+  - joblib>=1.4
   - jupyter_client>=8.6
   - jupyter_core>=5.7
   - matplotlib>=3.9

@@ -7,16 +7,16 @@
 
 monte_carlo:
   seed: 0
-  trials: 500  # for each point of a curve
+  trials: 500  # Monte Carlo trials for each point of a curve
 
 array:
-  sensors: 10  # N, on a uniform line
+  sensors: 10  # N, in a uniform linear array
   spacing: 0.5  # wavelengths
 
 scene:
   angles: [-30, -22, 30]  # the signal, then the interferers
   powers: [1, 10, 10]
-  sector: 10  # degrees around the signal that a reconstruction leaves out
+  sector: 10  # degrees around the signal that the reconstruction leaves out
   snapshots: 30  # L, unless it is swept
 
 udl:
@@ -41,7 +41,7 @@ prior:
   prior_sectors: [[-24, -20], [28, 32]]  # where the interferers are known to be
 
 far:
-  far_angles: [-30, 0, 30]  # the scene of Fig. 6
+  far_angles: [-30, 0, 30]  # the scenario of Fig. 6
   far_powers: [1, 1, 1]
 
 ablations:
@@ -71,7 +71,7 @@ guarantee:
   large_delta1: 1000  # δ₁ of the unbalanced loading
 
 steering_methods:
-  trials: 100  # for each point of a curve
+  trials: 100  # Monte Carlo trials for each point of a curve
 
 covariance_methods:
   trials: 100
@@ -164,7 +164,7 @@ ablation_separation:
   pointing_errors: [-2, -1, 0, 1, 2, 3, 4]  # degrees; positive is away from the interferer
 
 rule:
-  trials: 16  # for each scene and SNR
+  trials: 16  # for each scenario and SNR
   snrs: [-10, 0, 10, 20, 30]  # dB
   scene_count: 36  # to choose the rule on; twice as many judge it
   high_factors: [0, 1, 100]  # δ₁ − δ₂, in largest eigenvalues
@@ -207,7 +207,7 @@ auto:
 unseen:
   split: test  # or development
   scene_count: 60
-  trials: 16  # for each scene and SNR
+  trials: 16  # for each scenario and SNR
   snrs: [-5, 5, 15, 25]  # dB
 
 recording:

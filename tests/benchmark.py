@@ -24,8 +24,8 @@ from threadpoolctl import threadpool_limits  # noqa: E402
 
 import drbf  # noqa: E402
 from drbf import cli  # noqa: E402
+from drbf.experiments.leaderboard import figure_methods  # noqa: E402
 from drbf.simulation import parallel  # noqa: E402
-from drbf.simulation.leaderboard import figure_methods  # noqa: E402
 
 SNRS = range(-20, 31)
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "23d6599"

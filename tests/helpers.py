@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,15 @@ def reference(name):
     def as_complex(d):
         return np.array(d["re"]) + 1j * np.array(d["im"]) if d.keys() == {"re", "im"} else d
 
-    return json.loads((REFERENCE / name).read_text(), object_hook=as_complex)
+    return json.loads((REFERENCE / name).read_text("utf-8"), object_hook=as_complex)
+
+
+def sections(notebook):
+    """The text under each heading of a notebook, by the id that Jupyter gives the heading."""
+    cells = json.loads(notebook.read_bytes())["cells"]
+    text = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+    parts = re.split(r"^#+ (.*)", text, flags=re.MULTILINE)[1:]
+    return dict(zip([title.replace(" ", "-") for title in parts[::2]], parts[1::2], strict=True))
 
 
 def capture(snr_db=20, snapshots=200, array=ARRAY, angles=ANGLES, seed=0):

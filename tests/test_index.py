@@ -6,7 +6,7 @@ from importlib import import_module
 
 import nbformat
 import pytest
-from helpers import ROOT
+from helpers import ROOT, sections
 
 import drbf
 
@@ -19,13 +19,6 @@ COUNTS |= {"Method": 1, "Algorithm": 1, "Fig.": 6}
 def source(name, kind):
     cells = nbformat.read(ROOT / "notebooks" / name, 4).cells
     return "\n".join(cell.source for cell in cells if cell.cell_type == kind)
-
-
-def sections(name):
-    """The text under each heading of a notebook, by the heading's anchor."""
-    parts = re.split(r"^#+ (.*)", source(name, "markdown"), flags=re.MULTILINE)[1:]
-    anchors = [re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in parts[::2]]
-    return dict(zip(anchors, parts[1::2], strict=True))
 
 
 def test_every_numbered_item_is_listed_once():
@@ -43,7 +36,7 @@ def test_a_row_leads_to_its_function_and_its_section(row):
         module = path.replace("/", ".")
         assert getattr(import_module(module), name).__module__ == module
     notebook, anchor = re.search(r"notebooks/(\S+)#([^)]+)", row[3]).groups()
-    text = sections(notebook)[anchor]
+    text = sections(ROOT / "notebooks" / notebook)[anchor]
     for number in re.findall(r"\((\d+)\)", row[0]):
         assert f"\\tag{{{number}}}" in text or f"({number})" in text
 

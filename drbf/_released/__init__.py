@@ -1,4 +1,4 @@
-"""The import paths of releases 0.1.0 and 0.2.0, such as ``drbf.plots``, which users' notebooks use.
+"""The import paths of earlier releases, such as ``drbf.plots``, which users' notebooks use.
 
 New code uses the paths in ``docs/reference.md``.
 """
@@ -18,18 +18,26 @@ MOVED = {
     "beams": "extras.beams",
     "counting": "methods.counting",
     "frames": "extras.frames",
-    "notebook.oracles": "notebook.solvers",
+    "notebook.comparisons": "experiments.comparisons",
+    "notebook.explorer": "experiments.explorer",
+    "notebook.operation_counts": "experiments.operation_counts",
+    "notebook.solvers": "experiments.solvers",
+    "notebook.oracles": "experiments.solvers",
     "notebook.recording_report": "extras.recording_report",
     "paper.inputs": "methods.inputs",
     "paper.spectra": "_released.spectra",
     "recordings": "extras.recordings",
     "screening": "extras.screening",
+    "simulation.leaderboard": "experiments.leaderboard",
+    "simulation.random_problems": "experiments.random_problems",
+    "simulation.random_scenes": "experiments.random_scenes",
+    "simulation.resolution": "experiments.resolution",
 }
 #: Modules whose names are now spread over others, which are searched in order.
 SPREAD = {
     "batching": ["simulation.fast_arithmetic"],
     "captures": ["extras.recording_report", "extras.recordings.array_geometry"],
-    "contests": ["simulation.leaderboard"],
+    "contests": ["experiments.leaderboard"],
     "covariance": ["paper.signal_model", "paper.loadings", "rivals.covariance_estimates"],
     "files": ["notebook.atomic_writes"],
     "geometry": ["methods.geometry"],
@@ -39,15 +47,15 @@ SPREAD = {
         *("rivals.steering_estimates", "rivals.covariance_estimates", "extras.auto"),
     ],
     "montecarlo": ["simulation.sweep"],
-    "notebook.portraits": ["notebook.comparisons"],
+    "notebook.portraits": ["experiments.comparisons"],
     "pages": ["notebook.page"],
     "paper.arrays": ["methods.geometry"],
     "paper.beamformers": ["_released.beamformers", "methods.beamformers"],
     "parallel": ["simulation.parallel"],
     "plots": ["notebook.plots", "extras.recording_report"],
-    "problems": ["simulation.random_problems"],
+    "problems": ["experiments.random_problems"],
     "project": ["cli.reproduce"],
-    "resolution": ["simulation.resolution"],
+    "resolution": ["experiments.resolution"],
     "robust": ["paper.robustness"],
     "runner": ["notebook.runner"],
     "scenes": ["simulation.scenes"],
@@ -63,8 +71,8 @@ SPREAD = {
 RENAMED = {
     "inputs.Manifold": "simulation.fast_arithmetic.BatchManifold",
     "methods.reconstruction": "_released.beamformers.reconstruction",
-    "notebook.portraits.Duel": "notebook.comparisons.Case",
-    "notebook.portraits.portrait": "notebook.comparisons.compare",
+    "notebook.portraits.Duel": "experiments.comparisons.Case",
+    "notebook.portraits.portrait": "experiments.comparisons.compare",
     "spectra.Dyads": "simulation.fast_arithmetic.SharedDyads",
     "waveforms.read_sigmf": "_released.read_sigmf",
     "waveforms.read_wav": "_released.read_wav",

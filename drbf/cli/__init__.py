@@ -18,6 +18,7 @@ COMMANDS = {
     "beamform": "find the sources in a recording, and form a beam",
     "run": "run one notebook, with other settings if you like",
     "figures": "run the pipeline's stages side by side, and record them for DVC",
+    "defaults": "copy the settings of params.yaml into the notebooks' parameters cells",
     "upgrade": "add to an older params.yaml the sections that later stages read",
     "reproduce": "lay the project out in a folder, and run it",
 }

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from drbf import checks
-from drbf.notebook import dvc_commands, kernel, runner, settings
+from drbf.cli import dvc_commands
+from drbf.notebook import kernel, runner, settings
 from drbf.simulation.parallel import default_threads
 
 
@@ -49,7 +50,7 @@ def _notebooks(root: Path, needs: Mapping[str, set[str]]) -> dict[str, Path]:
                 if dep not in written and not (root / dep).exists():
                     raise ValueError(f"{name} reads {dep}, which is missing; try dvc repro {name}")
             notebooks[name] = root / path
-            runner.changed_settings(root / path, settings.from_params(root / path))
+    runner.check_settings(notebooks)
     return notebooks
 
 
@@ -74,8 +75,9 @@ def _side_by_side(
                 if failure := future.exception():
                     failures.append(failure)
                 else:
-                    done[name] = future.result()
-                    print(f"{name}: {time.perf_counter() - start:.0f} s", flush=True)
+                    outcome, done[name] = future.result()
+                    count = f"; {outcome.tally.count()}" if outcome.changes else ""
+                    print(f"{name}: {time.perf_counter() - start:.0f} s{count}", flush=True)
     if failures:
         raise failures[0]
 

@@ -5,8 +5,8 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from drbf.cli import figures
-from drbf.notebook import dvc_commands, fingerprint, settings
+from drbf.cli import dvc_commands, figures
+from drbf.notebook import fingerprint, settings
 from drbf.notebook.atomic_writes import refuse_existing, staged
 from drbf.notebook.project import PACKAGE
 from drbf.simulation.parallel import default_threads

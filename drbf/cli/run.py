@@ -1,10 +1,16 @@
 """``drbf run``: one notebook, with other settings if you like."""
 
 import argparse
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from drbf.notebook import runner
+import psutil
+from filelock import FileLock, Timeout
+
+from drbf.notebook import runner, settings
 
 
 def arguments(run: argparse.ArgumentParser) -> None:
@@ -21,16 +27,70 @@ def _is_leftover(name: str) -> bool:
     return name.startswith(".") or name.lower() in ("thumbs.db", "desktop.ini")
 
 
+def _new_folder(notebook: Path) -> Path:
+    """Make the first free ``runs/NOTEBOOK-N``. Only one process can succeed in making a folder."""
+    for number in count(1):
+        with suppress(FileExistsError):
+            (folder := notebook.parents[1] / "runs" / f"{notebook.stem}-{number}").mkdir(
+                parents=True
+            )
+            break
+    return folder
+
+
+@contextmanager
+def _reserved(notebook: Path, out: Path | None) -> Iterator[Path]:
+    """An empty folder that no other run can take. One that is made here goes if it stays empty."""
+    if out and out.exists() and not out.is_dir():
+        raise ValueError(f"{out} is a file, not a folder")
+    is_new = out is None or not out.exists()
+    out = out or _new_folder(notebook)
+    out.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(out / ".drbf.lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise ValueError(f"another run is writing to {out}; choose a new folder") from None
+    try:
+        if any(not _is_leftover(path.name) for path in out.iterdir()):
+            raise ValueError(f"{out} is not empty; choose a new folder")
+        yield out
+    finally:
+        lock.release()
+        with suppress(OSError):  # the folder has results, or another run has just taken it
+            Path(lock.lock_file).unlink(missing_ok=True)
+            if is_new:
+                out.rmdir()
+
+
+def _check_the_whole_pipeline(root: Path) -> None:
+    """If a ``dvc repro`` of every stage started this run, refuse any stage's settings at once."""
+    stages = settings.stages(root)
+    with suppress(psutil.Error):
+        for parent in psutil.Process().parents() if "DVC_ROOT" in os.environ else []:
+            words = parent.cmdline()
+            if "repro" in words:
+                if not any(word.rpartition(":")[2] in stages for word in words):
+                    live = {
+                        name: stage for name, stage in stages.items() if not stage.get("frozen")
+                    }
+                    paths = {name: settings.notebook_of(stage) for name, stage in live.items()}
+                    runner.check_settings({name: root / p for name, p in paths.items() if p})
+                return
+
+
 def command(args: argparse.Namespace) -> None:
     """Run in place, or into a new folder."""
     notebook = runner.find(args.notebook)
     if args.in_place:
         if args.set:
             raise ValueError("--in-place takes its settings from params.yaml, not from --set")
-        return runner.run(notebook, [], None)
-    numbered = (notebook.parents[1] / "runs" / f"{notebook.stem}-{n}" for n in count(1))
-    out = args.out or next(path for path in numbered if not path.exists())
-    if out.is_dir() and any(not _is_leftover(path.name) for path in out.iterdir()):
-        raise ValueError(f"{out} is not empty; choose a new folder")
-    runner.run(notebook, args.set, out)
-    print(f"wrote {notebook.name} and its results to {out}")
+        _check_the_whole_pipeline(notebook.parents[1])
+        outcome = runner.run(notebook, [], None)
+    else:
+        with _reserved(notebook, args.out) as out:
+            outcome = runner.run(notebook, args.set, out)
+        print(f"wrote {notebook.name} and its results to {out}")
+    if outcome.changes:
+        names = ", ".join(dict.fromkeys(change.setting for change in outcome.changes))
+        print(f"with other values of {names}, {outcome.tally.count()}")

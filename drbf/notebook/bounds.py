@@ -4,7 +4,7 @@ A rule holds for a number, or for each number of a list. A setting that is not n
 notebook of your own, need only have the type of its default.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from drbf import checks
 from drbf.simulation.scenes import MODELS
 
 Rule = Callable[[str, Any], Any]
+MAX_TRIALS = 100_000
 
 
 def _whole(low: float, high: float = np.inf) -> Rule:
@@ -32,7 +33,7 @@ _RULES: list[tuple[Rule, str]] = [
     (_whole(0), "seed k_prime k_primes microphones"),
     (_whole(1), "sources snapshots snapshot_range panel_snapshots swept_snapshots other_snapshots"),
     (_whole(1), "hard_snapshots shifts scene_count"),
-    (_whole(2), "trials tuning_trials draws"),
+    (_whole(2, MAX_TRIALS), "trials tuning_trials draws"),
     (_whole(2, checks.MAX_SENSORS), "sensors problem_sensors counted_sensors"),
     (_real(-90, 90), "angles far_angles angle_band prior_sectors"),
     (_real(-360, 360), "look"),
@@ -59,7 +60,8 @@ RULES = {name: rule for rule, names in _RULES for name in names.split()}
 
 #: Lists that are [first, last, step], and lists that are [low, high].
 RANGES = {"snr_range", "snapshot_range"}
-PAIRS = {"angle_band", "prior_sectors", "low_snr_band", "moderate_snr_band", "high_snr_band"}
+BANDS = {"low_snr_band", "moderate_snr_band", "high_snr_band"}
+PAIRS = {"angle_band", "prior_sectors", *BANDS}
 #: Settings that the number of sensors limits from above, and from below.
 UNDER_SENSORS = {"k_prime", "k_primes"}
 OVER_SENSORS = {"snapshots", "snapshot_range", "panel_snapshots", "swept_snapshots"}
@@ -71,6 +73,12 @@ SOURCES = {"angles": "powers", "far_angles": "far_powers"}
 def checked(name: str, value: Any, default: Any) -> Any:
     """``value`` in the form of ``default``; one item stands for a list of it."""
     if isinstance(default, list):
+        is_word = isinstance(value, str) and not ({",", "[", " "} & set(value))
+        if isinstance(value, str) and default and not (is_word and isinstance(default[0], str)):
+            raise ValueError(
+                f"{name} must be a list in square brackets, such as {default}, not the text "
+                f"{value!r}; papermill takes a list through -y, and not -p"
+            )
         items = value if isinstance(value, list) else [value]
         if not default:
             return items
@@ -90,23 +98,24 @@ def checked(name: str, value: Any, default: Any) -> Any:
     return RULES.get(name, _real(-np.inf))(name, value)
 
 
-def check_together(values: Mapping[str, Any]) -> None:
-    """Raise a ValueError if settings that are each possible contradict each other."""
+def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
+    """What is wrong between settings that are each possible."""
     size = values.get("sensors")
     for name, value in values.items():
-        if size and name in UNDER_SENSORS:
-            checks.number(f"{name} (K′, with {size} sensors)", value, 0, size - 1)
+        if size and name in UNDER_SENSORS and (most := np.max(value)) >= size:
+            yield f"{name} (K′, with {size} sensors) must be between 0 and {size - 1}, not {most}"
         if size and name in OVER_SENSORS:
             fewest = value[0] if name in RANGES else np.min(value)
             if fewest < size:
-                raise ValueError(
-                    f"{name} must be at least sensors ({size}), for Capon's inverse, not {fewest}"
-                )
+                yield f"{name} must be at least sensors ({size}), for Capon's inverse, not {fewest}"
         if name in SOURCES and isinstance(value, list):
-            if len(value) < 2:
-                raise ValueError(f"{name} needs the signal and at least one interferer")
             powers = values.get(SOURCES[name], [1] * len(value))
-            if len(powers) != len(value) or not powers[0]:
-                raise ValueError(
-                    f"{SOURCES[name]} needs one value for each of {name}, the first above 0"
-                )
+            if len(value) < 2:
+                yield f"{name} needs the signal and at least one interferer"
+            elif len(powers) != len(value) or not powers[0]:
+                yield f"{SOURCES[name]} needs one value for each of {name}, the first above 0"
+        if name in BANDS and "snr_range" in values:
+            first, last, step = values["snr_range"]
+            snrs = np.arange(first, last + step / 1e6, step)
+            if not ((snrs >= value[0]) & (snrs <= value[1])).any():
+                yield f"{name} {value} holds no SNR of snr_range {values['snr_range']}"

@@ -48,13 +48,13 @@ def threads(count: int) -> Iterator[ThreadPoolExecutor]:
             shutdown.join(0.1)
 
 
-def wait_for(function: Callable[..., Any], *arguments: Any) -> None:
-    """Call a function in one of the ``threads``."""
+def wait_for(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in one of the ``threads``, and return its result."""
     with threads(1) as pool:
         future = pool.submit(function, *arguments)
         while not wait([future], 0.5).done:  # Windows hears Ctrl-C only between two waits
             pass
-        future.result()
+        return future.result()
 
 
 def _environment(root: Path, home: str) -> dict[str, str]:
@@ -96,8 +96,9 @@ def execute(source: Any, notebook: Path, values: Mapping[str, Any], env: Mapping
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")  # or ipykernel 6 prints advice
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     options = {"kernel_name": "python3", "kernel_manager_class": Manager, "progress_bar": False}
-    # Papermill would leave this thread's event loop open.
-    with closing(ensure_event_loop()), TemporaryDirectory(ignore_cleanup_errors=True) as home:
+    # Papermill would leave this thread's event loop open. On Windows, pyzmq needs a selector loop.
+    loop = ensure_event_loop(prefer_selector_loop=True)
+    with closing(loop), TemporaryDirectory(ignore_cleanup_errors=True) as home:
         nbformat.write(source, copy := Path(home, "notebook.ipynb"))
         try:
             return papermill.execute_notebook(copy, None, values, **options)

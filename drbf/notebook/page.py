@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Collection, Sequence
-from io import BytesIO
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,9 +14,20 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from drbf.notebook import plots, project, style
+from drbf.notebook import (
+    committed,
+    figure_files,
+    notice,
+    plots,
+    project,
+    settings,
+    stated_numbers,
+    style,
+)
 from drbf.simulation.statistics import agreement
 
+#: Settings that change only the precision of the curves, or the points at which they are computed.
+_SAME_SCENARIO = {"seed", "trials", "snr_range", "snapshot_range", "panel_snapshots", "panel_snrs"}
 _SAVED: WeakKeyDictionary[Figure, bytes] = WeakKeyDictionary()
 
 
@@ -41,10 +52,7 @@ def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> p
 
 def _picture(figure: Figure) -> tuple[bytes, dict[str, Any]]:
     """What a notebook shows of a figure, with its description. A saved one is not drawn again."""
-    png = _SAVED.pop(figure, None)
-    if png is None:
-        figure.savefig(buffer := BytesIO(), format="png", dpi=110)
-        png = buffer.getvalue()
+    png = _SAVED.pop(figure, None) or figure_files.png(figure, 110)
     return png, {"alt": plots.describe(figure), "width": round(figure.bbox.width)}
 
 
@@ -55,8 +63,23 @@ def _project() -> Path:
 
 def _plain(value: Any) -> Any:
     """A copy of a setting in which tuples and arrays are lists, so that ``==`` compares it."""
-    text = json.dumps(value, default=lambda v: v.tolist() if hasattr(v, "tolist") else repr(v))
-    return json.loads(text)
+
+    def as_list(part: Any) -> Any:
+        return (
+            np.asarray(part).tolist()
+            if isinstance(part, range | np.ndarray | np.generic)
+            else repr(part)
+        )
+
+    return json.loads(json.dumps(value, default=as_list))
+
+
+def _computed(value: Any) -> np.ndarray:
+    """A check's values. There are none if a function looks up a point that was not run."""
+    try:
+        return np.ravel(value() if callable(value) else value)
+    except LookupError:
+        return np.array([])
 
 
 class _Unshown(int):
@@ -67,22 +90,42 @@ class _Unshown(int):
 
 
 class Page:
-    """A notebook's helper, made at the end of its parameters cell from ``globals()``.
+    """A notebook's helper, made at the end of its parameters cell.
 
-    Files go to the folder that the runner names, or else to the ignored ``notebooks/runs``.
-    Paths do not depend on the folder in which the kernel started.
+    Files go to the folder that the runner names, or else to ``project.results_folder``. Paths do
+    not depend on the folder in which the kernel started.
+
+    Parameters
+    ----------
+    namespace : dict
+        The notebook's ``globals()``.
+    notebook : str, optional
+        Its name, such as ``"14_fig4"``, by which its committed settings are found. Without one,
+        they are those of the parameters cell as it now stands.
     """
 
-    def __init__(self, namespace: dict[str, Any]) -> None:
+    def __init__(self, namespace: dict[str, Any], notebook: str = "") -> None:
         self._namespace = namespace
-        self._enforced = "DRBF_OUT" in os.environ
+        self._under_runner = "DRBF_OUT" in os.environ
+        path = project.file(_project(), f"notebooks/{notebook}.ipynb")
         kinds = int | float | str | list | tuple | range | np.ndarray | np.number
-        self._written_for = {
+        in_cell = {
             name: _plain(value)
             for name, value in namespace.items()
-            if self._enforced and isinstance(value, kinds) and name[0].islower()
+            if isinstance(value, kinds) and name[0].islower()
         }
-        self._folder = Path(os.environ.get("DRBF_OUT", _project() / "notebooks" / "runs"))
+        if "DRBF_COMMITTED" in os.environ:
+            described, inherited = json.loads(os.environ["DRBF_COMMITTED"])
+            self._committed = in_cell | described  # the cell may compute further settings
+            self._inherited = [committed.Change(*change) for change in inherited]
+        elif path.is_file():
+            self._committed, self._inherited = (
+                committed.of_notebook(path),
+                committed.inherited(path),
+            )
+        else:
+            self._committed, self._inherited = in_cell, []
+        self._outcomes: dict[str, str] = {}  # the line that each checked statement printed last
         self.statements: list[dict[str, str]] = []
         pd.set_option("display.float_format", "{:z.2f}".format)
         pd.set_option("display.max_colwidth", None)
@@ -95,21 +138,84 @@ class Page:
             shell.display_formatter.formatters["image/png"].for_type(Figure, _picture)
         plt.style.use(["default", plots.STYLE])  # whatever the reader's matplotlibrc says
 
-    def claim(self, text: str, holds: Any) -> int:
-        """Print a claim's outcome, and stop ``drbf run`` if the notebook's prose is wrong.
+    @cached_property
+    def _folder(self) -> Path:
+        if not self._under_runner:
+            return project.results_folder(_project())
+        (folder := Path(os.environ["DRBF_OUT"])).mkdir(parents=True, exist_ok=True)
+        return folder
 
-        The prose describes the committed settings. At any others a claim may well be false, and
-        that is printed without stopping the notebook. Outside the runner, where a reader may have
-        edited the parameters cell, no claim stops it.
+    def _changes(self) -> list[committed.Change]:
+        names = self._committed.keys() & self._namespace.keys()
+        values = {name: _plain(self._namespace[name]) for name in names}
+        return committed.differences(values, self._committed) + self._inherited
+
+    def check_settings(self) -> None:
+        """Refuse a setting that cannot work, and print those that the text does not describe.
+
+        It belongs in the cell after the parameters cell, since papermill injects its values there.
         """
-        if not np.size(holds):
-            print(f"? {text}: not tested at these settings")
+        changes = self._changes()
+        if self._under_runner or not changes:  # the runner checks, and writes its own notice
+            return
+        values = {change.setting: change.value for change in changes if not change.inherited}
+        for name, value in settings.validate(values, self._committed).items():
+            if json.dumps(value) != json.dumps(values[name]):  # such as one item for a list of it
+                self._namespace[name] = value
+        print("This notebook runs at other settings.", notice.WARNING)
+        print(*(f"  {notice.describe(change)}" for change in changes), sep="\n")
+
+    def _report(self, text: str, outcomes: np.ndarray, found: str = "") -> int:
+        if not outcomes.size:
+            line = f"{notice.UNTESTED}{text}{notice.UNTESTED_END}"
+        elif outcomes.all():
+            line = f"{notice.HOLDS}{text}"
         else:
-            print(f"✓ {text}" if np.all(holds) else f"✗ Not so at these settings: {text}")
-        now = {name: _plain(self._namespace.get(name)) for name in self._written_for}
-        if self._enforced and now == self._written_for and not (np.size(holds) and np.all(holds)):
-            raise AssertionError(f"the prose claims: {text}")
+            line = f"{notice.FAILS}{text}" + (f" (this run gives {found})" if found else "")
+        self._outcomes[text] = line = " ".join(line.split())
+        print(line)
+        if self._under_runner and not line.startswith(notice.HOLDS) and not self._changes():
+            raise AssertionError(
+                f"the prose claims: {text}" + (f"; found {found}" if found else "")
+            )
         return _Unshown(True)
+
+    def claim(self, text: str, holds: Any) -> int:
+        """Print whether a statement holds, and stop ``drbf run`` if the notebook's prose is wrong.
+
+        The prose describes the committed settings. At any others a statement may well be false, and
+        that is printed without stopping the notebook. Outside the runner, no statement stops it.
+
+        Parameters
+        ----------
+        text : str
+            The statement.
+        holds : bool, array of bool, or a function that returns one
+            All must be true. The statement is not tested if there are none, or if the function
+            raises a LookupError because the settings leave out the point that it reads.
+        """
+        return self._report(text, _computed(holds))
+
+    def number(self, subject: str, value: Any, stated: str, within: float | None = None) -> int:
+        """The ``claim`` that a number of the text is the one that was computed.
+
+        Parameters
+        ----------
+        subject : str
+            What the number measures.
+        value : float, array of float, or a function that returns one
+            As computed. NaN counts as not tested.
+        stated : str
+            As in the text, such as ``"3.9 dB"``, or ``"1.7 to 2.2 dB"`` for the least and the
+            greatest of several values.
+        within : float, optional
+            The tolerance of an "about". By default, the value must round to the stated number.
+        """
+        values, text = _computed(value).astype(float), f"{subject}: {stated}"
+        if not values.size or np.isnan(values).any():
+            return self._report(text, np.array([]))
+        holds, found = stated_numbers.compare(stated, values, within)
+        return self._report(text, np.array([holds]), found)
 
     def judge(
         self,
@@ -119,11 +225,13 @@ class Page:
         under: Any = (),
         *,
         assuming: str = "",
+        expected: str = "",
     ) -> str:
         """Record, print and return the status of a statement of the theory, from its checks.
 
         ``as_written`` checks it as the paper has it, and ``under`` with the ``condition``.
         ``assuming`` notes what any reader takes for granted, and does not change the status.
+        ``expected`` is the status that the text gives it, which is then checked as a ``claim``.
         A statement that is judged again keeps its one row.
         """
         if np.size(as_written) and np.all(as_written):
@@ -133,23 +241,48 @@ class Page:
         rows = {row["statement"]: row for row in self.statements}
         rows[statement] = {"statement": statement, "status": status, "condition": condition}
         self.statements[:] = rows.values()
-        print(f"{statement}: {status}" + (f" ({condition})" if condition else ""))
+        text = f"{statement}: {expected or status}" + (f" ({condition})" if condition else "")
+        if expected:
+            self._report(text, np.array([status == expected]), f'"{status}"')
+        else:
+            print(text)
         return status
+
+    def matches_reference(self) -> bool:
+        """Whether the scenario is that of the reference numbers. If it is not, this says so."""
+        others = [c.setting for c in self._changes() if c.setting not in _SAME_SCENARIO]
+        if others:
+            print(
+                f"The comparison is skipped: the reference has other values of {', '.join(others)}."
+            )
+        return not others
 
     def agrees(self, table: pd.DataFrame, reference: pd.DataFrame) -> int:
         """The ``claim`` that ``table`` agrees with ``reference`` at every point of both."""
+        if not self.matches_reference():
+            return _Unshown(True)
         both = agreement(table, reference)
-        text = f"all {len(both)} points agree with the reference"
-        return self.claim(
-            f"{text}; the largest gap is {both.gap_db.abs().max():.2f} dB", both.agrees
-        )
+        text = f"all {len(both):,} points agree with the reference"
+        gap = f"; the largest gap is {both.gap_db.abs().max():.2f} dB" if len(both) else ""
+        return self.claim(text + gap, both.agrees)
+
+    def summary(self) -> None:
+        """List the statements that no longer hold, and say where the notebook's files are."""
+        tally = notice.Tally.of_lines(self._outcomes.values())
+        lines = [f"In this run, {tally.count()}."]
+        lines += [f"  No longer true: {text}" for text in tally.failed]
+        lines += [f"  Not tested: {text}" for text in tally.untested]
+        if not self._under_runner:
+            if "_folder" in vars(self):
+                lines.append(f"The figures and tables of this run are in {self._folder}")
+            if kernel := getattr(get_ipython(), "kernel", None):  # its log is papermill's terminal
+                kernel.log.warning("%s", "\n".join(lines))
+        print(*lines, sep="\n")
 
     @staticmethod
     def reference_file(name: str) -> Path:
-        """The path of a file in ``notebooks/reference``: the project's, or else the wheel's."""
-        own = _project() / "notebooks" / "reference" / name
-        packed = project.PACKAGE / "bundle" / "notebooks" / "reference" / name
-        return packed if packed.exists() and not own.exists() else own
+        """The path of a file in ``notebooks/reference``: the project's, or else the package's."""
+        return project.file(_project(), f"notebooks/reference/{name}")
 
     @staticmethod
     def reference(figure: int) -> pd.DataFrame:
@@ -160,8 +293,8 @@ class Page:
 
     @staticmethod
     def read(name: str) -> pd.DataFrame:
-        """The table of an earlier stage."""
-        path = _project() / "figures" / f"{name}.csv"
+        """The table of an earlier stage: the project's, or else the package's."""
+        path = project.file(_project(), f"figures/{name}.csv")
         return pd.read_csv(path, keep_default_na=False, na_values=["NaN"])
 
     @staticmethod
@@ -171,7 +304,6 @@ class Page:
 
     def metrics(self, name: str, /, **values: float) -> None:
         """Write a stage's headline numbers as ``name``.json, which DVC compares."""
-        self._folder.mkdir(parents=True, exist_ok=True)
         rounded = {
             k: round(float(v), 2) + 0.0 if np.isfinite(v) else None for k, v in values.items()
         }
@@ -179,10 +311,28 @@ class Page:
         (self._folder / f"{name}.json").write_text(text, encoding="utf-8", newline="\n")
 
     def save(
-        self, name: str, figure: Figure | None = None, table: pd.DataFrame | None = None
+        self,
+        name: str,
+        figure: Figure | None = None,
+        table: pd.DataFrame | None = None,
+        *,
+        trials: int | str | None = None,
+        note: str = "",
     ) -> None:
-        """Write and show a figure as ``name``.png and .pdf, and write its numbers as .csv."""
-        self._folder.mkdir(parents=True, exist_ok=True)
+        """Write and show a figure, and write its numbers.
+
+        Parameters
+        ----------
+        name : str
+            Of the files, without the endings .png, .pdf and .csv.
+        figure : Figure, optional
+        table : DataFrame, optional
+        trials : int or str, optional
+            The trials behind each point, or words such as ``"16 trials in each of 60 scenarios"``,
+            or 0 if nothing is random. A footer gives them, with the seed and the bands' meaning.
+        note : str
+            Sentences that open the footer, such as those of ``plots.scenario``.
+        """
         if table is not None:
             rounded = table.map(lambda v: float(f"{v:z.8f}") if isinstance(v, float) else v)
             path = self._folder / f"{name}.csv"
@@ -190,8 +340,7 @@ class Page:
                 path, index=False, float_format="%.7g", na_rep="NaN", lineterminator="\n"
             )
         if figure is not None:
-            figure.savefig(self._folder / f"{name}.png", dpi=150)
-            _SAVED[figure] = (self._folder / f"{name}.png").read_bytes()
-            figure.set_layout_engine("none")  # the layout is found, and is slow to find again
-            figure.savefig(self._folder / f"{name}.pdf", metadata={"CreationDate": None})
+            if trials is not None:
+                note += " " + figure_files.provenance(figure, trials, self._namespace.get("seed"))
+            _SAVED[figure] = figure_files.write(figure, self._folder, name, note.strip())
             plt.show()

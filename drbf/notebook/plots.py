@@ -1,6 +1,6 @@
 """Figures in the project's style: one colour, dash and marker for each method."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from textwrap import fill
 from typing import Any
 
@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from drbf.methods.geometry import Array, all_angles, search_step
+from drbf.simulation.scenes import Scene
 from drbf.simulation.statistics import Z95
 
 # The colours are Okabe and Ito's and Paul Tol's; dashes and markers repeat what they say.
 _STYLES = {
     "optimal": ("Optimal", "#000000", "-", ""),
-    "bartlett": ("Bartlett", "#999999", ":", ""),
+    "bartlett": ("Delay and sum", "#999999", ":", ""),
     "capon": ("Capon", "#0072B2", "--", "o"),
     "capon-dl": ("Capon-DL", "#56B4E9", "-.", "s"),
     "capon-udl": ("Capon-UDL", "#D55E00", "-", "d"),
@@ -34,7 +35,7 @@ _STYLES = {
     "shrinkage": ("Shrinkage", "#777777", "-.", "+"),
     "lcmv": ("LCMV", "#AA4499", "-", "1"),
     "taper": ("Taper", "#DDAA33", "--", "2"),
-    "bayesian-doa": ("Bayesian direction", "#BB5566", "-.", "3"),
+    "bayesian-doa": ("Bayesian DoA", "#BB5566", "-.", "3"),
     "pattern-control": ("Pattern control", "#882222", ":", "4"),
     "robust-capon": ("Robust Capon", "#CC6677", "-", "8"),
     "probabilistic": ("Probabilistic", "#997700", "-.", "H"),
@@ -50,16 +51,19 @@ _STYLES = {
     "music": ("MUSIC", "#117733", "--", "+"),
     "auto": ("auto (this project's)", "#332288", "-", "*"),
 }
-_CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}
+#: The ids by which a figure's confidence bands and its footer are found.
+BAND, FOOTER = "confidence-band", "footer"
+_FEW_POINTS = 12  # a curve of no more has a marker on each
+_FLOOR_DB = -120  # of a beam pattern; the depth of an exact null is only rounding error
 _DASHES = ["-", "--", "-.", ":"]
 AXES = {
     "snr_db": "Input SNR (dB)",
-    "snapshots": "Snapshots L",
+    "snapshots": "Number of snapshots L",
     "sinr_db": "Output SINR (dB)",
     "k_prime": "K′",
-    "delta1": "δ₁ (signal powers)",
-    "separation": "Separation (°)",
-    "sector": "Sector (°)",
+    "delta1": "δ₁",
+    "separation": "Angular separation (°)",
+    "sector": "Sector width (°)",
     "step": "Grid step (rad)",
     "error_std": "Standard deviation of the steering mismatch",
 }
@@ -74,7 +78,7 @@ NAMES = {key: look[0] for key, look in _STYLES.items()} | {
     "delta1": "δ₁",
     "delta2": "δ₂",
     "epsilon": "ε",
-    "gain_db": "Gain (dB)",
+    "gain_db": "SINR improvement (dB)",
     "stderr_db": "Standard error (dB)",
 }
 STYLE: dict[Any, Any] = {
@@ -144,11 +148,66 @@ def panels(
 
 
 def titled(title: str, rows: int = 1, columns: int = 1, height: float = 2.8, **options: Any) -> Any:
-    """``panels`` at a page's width, under a ``title`` that states the figure's point."""
+    """``panels`` at a page's width, under a ``title`` that says what is plotted."""
     width = 6.8 if columns == 1 else 8.4
     figure, axes = panels(rows, columns, height + 0.3 / rows, width / columns, **options)
     figure.suptitle(fill(title, int(12 * width)), fontsize=10, fontweight="bold", parse_math=False)
     return figure, axes
+
+
+def listing(values: Iterable[float], unit: str = "") -> str:
+    """Numbers as in a sentence, each with its ``unit``.
+
+    >>> listing([-22, 0.5, 30], "°")
+    '−22°, 0.5° and 30°'
+    """
+    *first, last = (f"{value:g}{unit}".replace("-", "−") for value in values)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def scenario(scene: Scene, *omitted: str, snapshots: int = 0, snr_db: float | None = None) -> str:
+    """A sentence for a figure's footer, with the array, the sources and the steering mismatch.
+
+    ``omitted`` names what the figure varies, of ``"angles"``, ``"powers"`` and ``"model"``. The
+    number of ``snapshots`` and ``snr_db`` are stated if they are given.
+
+    >>> scenario(Scene(), "angles", snapshots=30)
+    'N = 10; interferers 10 dB above the signal; redrawn 1% mismatch; L = 30.'
+    """
+    parts = [f"N = {scene.array.sensors}"]
+    if "angles" not in omitted:
+        parts.append(f"signal at {listing(scene.angles[:1], '°')}")
+    interferers = []
+    if len(scene.angles) > 1 and "angles" not in omitted:
+        interferers.append(f"at {listing(scene.angles[1:], '°')}")
+    if len(scene.angles) > 1 and "powers" not in omitted:
+        if scene.inr_db is None:
+            ratios = decibels(np.divide(scene.powers[1:], scene.powers[0])).round(1) + 0
+            levels = ratios[:1] if np.ptp(ratios) == 0 else ratios
+            interferers.append(f"{listing(levels, ' dB')} above the signal")
+        else:
+            interferers.append(f"INR {listing([scene.inr_db], ' dB')}")
+    if interferers:
+        parts.append(f"interferer{'s' * (len(scene.angles) > 2)} {', '.join(interferers)}")
+    if "model" not in omitted and scene.error_std is not None:
+        parts.append(f"steering mismatch of standard deviation {scene.error_std:g}")
+    elif "model" not in omitted and scene.model != "none":
+        parts.append(name(scene.model).lower())
+    if snapshots:
+        parts.append(f"L = {snapshots}")
+    if snr_db is not None:
+        parts.append(f"input SNR {listing([snr_db], ' dB')}")
+    return "; ".join(parts) + "."
+
+
+def loadings(options: Mapping[str, Any]) -> str:
+    """Those of Algorithm 1's parameters that are among its ``options``, in the paper's symbols.
+
+    >>> loadings({"sources": 3, "delta1": 10, "step": 0.01})
+    'K′ = 3, δ₁ = 10'
+    """
+    symbols = {"sources": "K′", "delta1": "δ₁", "delta2": "δ₂", "epsilon": "ε"}
+    return ", ".join(f"{symbols[key]} = {options[key]:g}" for key in symbols if key in options)
 
 
 def describe(figure: Figure) -> str:
@@ -160,7 +219,8 @@ def describe(figure: Figure) -> str:
         if ax.get_xlabel() and ax.get_ylabel()
     )
     entries = [text.get_text() for box in figure.legends for text in box.get_texts()]
-    parts = [figure.get_suptitle(), *map("; ".join, (panels_, axes, entries))]
+    footer = [text.get_text() for text in figure.texts if text.get_gid() == FOOTER]
+    parts = [figure.get_suptitle(), *map("; ".join, (panels_, axes, entries, footer))]
     return " ".join(". ".join(filter(None, parts)).split())
 
 
@@ -185,10 +245,12 @@ def curves(
     names = table[by].unique()
     for number, (key, look) in enumerate(zip(names, _looks(names), strict=True)):
         rows = table[table[by] == key].sort_values(x)
-        look["markevery"] = (0.03 * number, 0.2)
+        look["markevery"] = (0.03 * number, 0.2) if len(rows) > _FEW_POINTS else 1
         ax.plot(rows[x], rows[y], **look)
         band = Z95 * rows[stderr]
-        ax.fill_between(rows[x], rows[y] - band, rows[y] + band, fc=look["color"], alpha=0.2)
+        ax.fill_between(
+            rows[x], rows[y] - band, rows[y] + band, fc=look["color"], alpha=0.2, gid=BAND
+        )
     ax.set(**{"xlabel": AXES.get(x, x), "ylabel": AXES.get(y, y)} | labels)
 
 
@@ -220,8 +282,9 @@ def _tick(value: Any) -> str:
 def heat_map(ax: Axes, grid: pd.DataFrame, label: str, reach: float = 0, **labels: Any) -> None:
     """A table as numbered tiles, with its first row at the bottom.
 
-    ``label`` names the colour bar, or is empty for none. With ``reach``, gains up to it are blue
-    and losses red. ``labels`` go to ``ax.set``.
+    ``label`` names the colour bar, or is empty for a panel that shares its neighbour's. With
+    ``reach``, values up to it are blue and those down to its negative are red. ``labels`` go to
+    ``ax.set``.
     """
     import seaborn as sns
 
@@ -277,10 +340,10 @@ def mark_angles(ax: Axes, angles: Iterable[float], label: str = "Source") -> Non
 
 
 def mark_sources(ax: Axes, angles: Sequence[float]) -> None:
-    """A green band at the signal, which is the first of ``angles``, and a dashed red line at each
+    """A green line at the signal, which is the first of ``angles``, and a dashed red line at each
     interferer. Call it after drawing, as it marks only what is in view."""
     low, high = ax.get_xlim()
-    signal = {"color": "#A6DBA0", "linewidth": 3, "label": "Signal"}
+    signal = {"color": "#7FBF7B", "linewidth": 1.6, "label": "Signal"}
     other = {"color": "#B2182B", "linewidth": 0.8, "linestyle": (0, (2, 3)), "label": "Interferer"}
     for number, angle in enumerate(angles):
         if low <= angle <= high:
@@ -302,8 +365,8 @@ def beam_patterns(
         ax.set_xlim(zoom[0], zoom[1])
     a = array.steering(angles)
     for w, look in zip(weights.values(), _looks(weights, marked=False), strict=True):
-        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2), **look)
-    ax.set(xlabel="Angle (°)", ylabel="Response (dB)", ylim=(-70, None))
+        ax.plot(angles, decibels(abs(a @ w.conj()) ** 2).clip(_FLOOR_DB), **look)
+    ax.set(xlabel="Angle (°)", ylabel="Array response (dB)", ylim=(-70, None))
     if len(zoom):
         ax.set_ylim(max(ax.dataLim.ymin - 3, -80), ax.dataLim.ymax + 4)
     else:

@@ -1,6 +1,7 @@
 """Find the project's folder, wherever a command or a kernel was started."""
 
 import os
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -22,3 +23,24 @@ def of_kernel(namespace: Mapping[str, Any]) -> Path:
             if (folder / "notebooks" / "reference").is_dir():
                 return folder
     return Path.cwd()
+
+
+def file(root: Path, name: str) -> Path:
+    """The file ``name`` of the project in ``root``, or else the installed package's copy of it."""
+    packed = PACKAGE / "bundle" / name
+    return packed if packed.exists() and not (root / name).exists() else root / name
+
+
+def results_folder(root: Path) -> Path:
+    """A folder for the files of a notebook that the runner did not start.
+
+    It is ``notebooks/runs`` in a project, ``runs`` beside a lone notebook, and a new temporary
+    folder where neither can be written.
+    """
+    folder = root / "notebooks" / "runs" if (root / "notebooks").is_dir() else root / "runs"
+    try:
+        folder.mkdir(exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="drbf-"))
+    return folder

@@ -1,14 +1,16 @@
 """Run a notebook through papermill, so that equal settings give an equal file."""
 
+import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import nbformat
 
-from drbf.notebook import fingerprint, kernel, parameters_cell, settings
-from drbf.notebook.atomic_writes import staged
+from drbf.notebook import committed, fingerprint, kernel, notice, parameters_cell, settings
+from drbf.notebook.atomic_writes import project_lock, staged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 INJECTED = "# Changed by params.yaml or --set. These override the cell above."
@@ -18,6 +20,15 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
 _IMPORTED = """import gc, sys; gc.freeze()
 print(*(m.__file__ for n, m in sys.modules.copy().items()
         if n.split(".")[0] == "drbf" and getattr(m, "__file__", None)), sep="\\n")"""
+
+
+class Outcome(NamedTuple):
+    """What a run found: the package's files that it ``imported``, the ``changes`` from the
+    committed settings, and the ``tally`` of its checked statements."""
+
+    imported: list[str]
+    changes: list[committed.Change]
+    tally: notice.Tally
 
 
 def project_root() -> Path:
@@ -51,14 +62,9 @@ def _tags(cell: Any) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
-def _parameters(notebook: Path) -> tuple[dict[str, Any], list[parameters_cell.Computed]]:
-    cells = nbformat.read(notebook, as_version=4).cells
-    return parameters_cell.read("\n".join(c.source for c in cells if "parameters" in _tags(c)))
-
-
 def declared(notebook: Path) -> dict[str, Any]:
     """The settings to which a notebook's parameters cell gives plain values."""
-    return _parameters(notebook)[0]
+    return parameters_cell.of_notebook(notebook)[0]
 
 
 def changed_settings(
@@ -69,7 +75,7 @@ def changed_settings(
     A value that equals the parameters cell's is left out, so that each shows once. What the cell
     computes is not known before the run, so such a setting is always injected.
     """
-    plain, computed = _parameters(notebook)
+    plain, computed = parameters_cell.of_notebook(notebook)
     texts = [name for name, value in plain.items() if isinstance(value, str)]
     values = params | settings.assignments(overrides, texts)
     assigned = {name for statement in computed for name in statement.assigns}
@@ -83,6 +89,20 @@ def changed_settings(
             )
     unsure = assigned.union(*(statement.reads for statement in computed))
     return {name: value for name, value in values.items() if name in changed | unsure}
+
+
+def check_settings(notebooks: Mapping[str, Path]) -> None:
+    """Raise one ValueError for all the settings that cannot work in the stages of ``notebooks``."""
+    stages_by_fault: dict[str, list[str]] = {}
+    for name, notebook in notebooks.items():
+        try:
+            changed_settings(notebook, settings.from_params(notebook))
+        except ValueError as error:
+            for fault in str(error).splitlines():
+                stages_by_fault.setdefault(fault.rstrip(";"), []).append(name)
+    if stages_by_fault:
+        faults = [f"{fault} (in {', '.join(names)})" for fault, names in stages_by_fault.items()]
+        raise ValueError("; ".join(faults))
 
 
 def _folding(tags: list[str]) -> dict[str, Any]:
@@ -121,50 +141,68 @@ def undeclared(notebook: Path, files: Iterable[str]) -> list[str]:
     return [file for file in files if not any(Path(file).is_relative_to(dep) for dep in deps)]
 
 
-def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> list[str]:
-    """Write the executed notebook and its results to ``out``, and list the files that it ran."""
+def _printed_lines(executed: Any) -> list[str]:
+    outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
+    return "\n".join(output.get("text", "") for output in outputs).splitlines()
+
+
+def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Outcome:
+    """Write the executed notebook and its results to ``out``, with a notice if it needs one."""
+    described = committed.of_notebook(notebook, settings.from_params(notebook))
+    inherited = committed.inherited(notebook)
+    changes = committed.differences(declared(notebook) | values, described) + inherited
     source = nbformat.read(notebook, as_version=4)
-    source.cells = [cell for cell in source.cells if "injected-parameters" not in _tags(cell)]
+    source.cells = [c for c in source.cells if not {"injected-parameters", "notice"} & {*_tags(c)}]
     source.cells.append(nbformat.v4.new_code_cell(_IMPORTED))
     env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
+    env["DRBF_COMMITTED"] = json.dumps([described, inherited])
     executed = _tidy(kernel.execute(source, notebook, values, env))
     for name in settings.outputs(settings.stage(notebook)):
         if "${" not in name and not (out / Path(name).name).exists():
             raise ValueError(f"{notebook.name} did not write {name}")
+    tally = notice.Tally.of_lines(_printed_lines(executed))
+    executed.metadata["drbf"] = {"committed": described, "changes": [*map(list, changes)]}
+    if changes:
+        words = notice.markdown(changes, tally)
+        cell = nbformat.v4.new_markdown_cell(words, id="notice", metadata={"tags": ["notice"]})
+        executed.cells.insert(0, cell)
     text = nbformat.writes(executed) + "\n"
     (out / notebook.name).write_text(text, encoding="utf-8", newline="\n")
-    return executed.metadata["imported"]
+    return Outcome(executed.metadata["imported"], changes, tally)
 
 
-def renew(notebook: Path, cwd: Path) -> dict[str, Any]:
-    """Run a notebook in place, and return the fingerprint of what it read and wrote.
+def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
+    """Run a notebook in place. Return its outcome, and the fingerprint of what it read and wrote.
 
     If an input changed meanwhile, the results belong to no known inputs, and the notebook may hold
     a user's edit. Nothing is then written.
     """
     root, before = notebook.parents[1], fingerprint.of_stage(notebook, outputs=False)
     values = changed_settings(notebook, before["params.yaml"])
-    with staged(root / "figures") as scratch:
-        imported = _execute(notebook, values, cwd, scratch)
-        after = fingerprint.of_stage(notebook, outputs=False)
-        if edited := sorted(name for name in before | after if before.get(name) != after.get(name)):
-            raise ValueError(f"{', '.join(edited)} changed while {notebook.name} ran; run it again")
-        (scratch / notebook.name).replace(notebook)
-    if missing := undeclared(notebook, imported):
+    with ExitStack() as until_recorded:
+        with staged(root / "figures", elsewhere=[notebook]) as scratch:
+            outcome = _execute(notebook, values, cwd, scratch)
+            until_recorded.enter_context(project_lock(root))
+            after = fingerprint.of_stage(notebook, outputs=False)
+            edited = sorted(name for name in before | after if before.get(name) != after.get(name))
+            if edited:
+                names = ", ".join(edited)
+                raise ValueError(f"{names} changed while {notebook.name} ran; run it again")
+        written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
+        files = fingerprint.of_files(root, written)
+    if missing := undeclared(notebook, outcome.imported):
         advice = "add that to its stage's deps in dvc.yaml"
         warnings.warn(f"{notebook.name} ran {', '.join(missing)}; {advice}", stacklevel=2)
-    written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
-    return before | fingerprint.of_files(root, written)
+    return outcome, before | files
 
 
-def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> None:
+def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> Outcome:
     """Run with ``params.yaml`` and ``NAME=VALUE`` overrides, and write all results to ``out``.
 
     With no ``out``, the notebook itself and ``figures`` are renewed. A failure changes nothing.
     """
     if out is None:
-        kernel.wait_for(renew, notebook, Path.cwd())
-    else:
-        values = changed_settings(notebook, settings.from_params(notebook), overrides)
-        with staged(out) as scratch:
-            kernel.wait_for(_execute, notebook, values, Path.cwd(), scratch)
+        return kernel.wait_for(renew, notebook, Path.cwd())[0]
+    values = changed_settings(notebook, settings.from_params(notebook), overrides)
+    with staged(out) as scratch:
+        return kernel.wait_for(_execute, notebook, values, Path.cwd(), scratch)

@@ -128,15 +128,20 @@ def _unread(root: Path) -> list[str]:
 
 
 def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
-    """``values``, or a ValueError for a name that is not ``known`` or a value that is impossible.
+    """``values``, or a ValueError with a line for each unknown name and each impossible value.
 
     >>> validate({"k_prime": 10}, {"k_prime": 3, "sensors": 10})
     Traceback (most recent call last):
     ValueError: k_prime (K′, with 10 sensors) must be between 0 and 9, not 10
     """
-    values = {
-        name: bounds.checked(name, value, known[checks.choice("setting", name, known)])
-        for name, value in values.items()
-    }
-    bounds.check_together({**known, **values})
-    return values
+    checked, faults = {}, []
+    for name, value in values.items():
+        try:
+            checked[name] = bounds.checked(
+                name, value, known[checks.choice("setting", name, known)]
+            )
+        except ValueError as error:
+            faults.append(str(error))
+    if faults := faults or list(bounds.contradictions({**known, **checked})):
+        raise ValueError(";\n".join(faults))
+    return checked

@@ -15,8 +15,8 @@ import pytest
 from dvc.repo import Repo
 from helpers import ROOT
 
-from drbf.cli import figures, main, reproduce
-from drbf.notebook import dvc_commands, fingerprint, settings
+from drbf.cli import dvc_commands, figures, main, reproduce
+from drbf.notebook import fingerprint, settings
 
 WRITE = "Path(os.environ['DRBF_OUT'], '{}.txt').write_text(str(size))"
 

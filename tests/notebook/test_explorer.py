@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import drbf
-from drbf.notebook import explorer
+from drbf.experiments import explorer
 
 
 @pytest.mark.parametrize("method", ["ipn-udl", "capon", "worst-case"])

@@ -7,11 +7,11 @@ from helpers import ARRAY, capture
 from scipy.linalg import sqrtm
 
 import drbf
-from drbf.notebook import solvers
+from drbf.experiments import solvers
+from drbf.experiments.random_problems import random_problems
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.paper.worst_case import worst_case_weights
-from drbf.simulation.random_problems import random_problems
 
 PROBLEMS = random_problems([2, 3, 5, 8, 16, 32], np.random.default_rng(1))
 every = pytest.mark.parametrize("p", PROBLEMS, ids=lambda p: p.n)

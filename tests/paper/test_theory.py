@@ -11,10 +11,11 @@ from scipy.linalg import sqrtm
 from scipy.optimize import brentq
 
 import drbf
-from drbf.notebook import settings, solvers
+from drbf.experiments import solvers
+from drbf.experiments.random_problems import close, random_problems
+from drbf.notebook import settings
 from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
-from drbf.simulation.random_problems import close, random_problems
 from drbf.simulation.scenes import complex_normal
 
 SIZES = settings.parse((ROOT / "params.yaml").read_bytes(), "")["theory"]["problem_sensors"]

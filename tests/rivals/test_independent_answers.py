@@ -8,9 +8,9 @@ from scipy.linalg import null_space, sqrtm
 from scipy.optimize import minimize
 
 import drbf
+from drbf.experiments import solvers
 from drbf.methods.inputs import Data, Manifold
 from drbf.methods.tuning import noise_level
-from drbf.notebook import solvers
 from drbf.paper.signal_model import decompose, quadratic, sample_covariance
 from drbf.rivals.covariance_estimates import spike_weights, tyler
 from drbf.rivals.reconstruction import urglq_covariance

@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import eigh
 
 import drbf
-from drbf.simulation.random_scenes import FAULTS, MIXES, random_case
+from drbf.experiments.random_scenes import FAULTS, MIXES, random_case
 
 
 def signal_covariance(batch):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import drbf
+from drbf.experiments.resolution import trial_resolution
 from drbf.paper.signal_model import outer
-from drbf.simulation.resolution import trial_resolution
 
 
 def test_the_snapshots_have_the_scenes_covariance():

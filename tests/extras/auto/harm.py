@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
+from drbf.simulation.random_scenes import random_case
 from extras.auto import measured, rooms
 from scipy.signal import resample_poly
 
 import drbf
 from drbf.extras.auto import auto
 from drbf.methods.inputs import Data, Manifold
-from drbf.simulation.random_scenes import random_case
 from drbf.simulation.scenes import complex_normal
 
 SEEDS = {"development": 0, "test": 7000}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from drbf.simulation.leaderboard import leaderboard, rivals
 from helpers import ARRAY, capture
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,7 +12,6 @@ from hypothesis import strategies as st
 import drbf
 from drbf.methods.counting import count_sources, significant
 from drbf.paper.signal_model import decompose, sample_covariance
-from drbf.simulation.leaderboard import leaderboard, rivals
 from drbf.simulation.scenes import complex_normal
 
 MISMATCHES = ["exact", "pointing", "gain and phase", "position", "scattering"]

@@ -4,13 +4,13 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from drbf.simulation.random_scenes import random_case
 from extras.auto import harm
 from helpers import needs_measured
 
 import drbf
 from drbf.extras.auto import auto, explain, list_sources, plane_wave_misfit
 from drbf.methods.inputs import Data, Manifold
-from drbf.simulation.random_scenes import random_case
 from drbf.simulation.scenes import complex_normal
 
 

@@ -13,7 +13,7 @@ import psutil
 from ruamel.yaml import YAML
 
 from drbf.notebook import fingerprint, kernel, settings
-from drbf.notebook.atomic_writes import staged
+from drbf.notebook.atomic_writes import project_lock, staged
 
 WITHOUT_GIT = "[core]\n    no_scm = true\n    analytics = false\n    check_update = false\n"
 
@@ -31,11 +31,27 @@ def run(root: Path, *words: str) -> None:
         raise ValueError(f"dvc {words[0]} failed: {errors[-500:]}")
 
 
+def _write_yaml(content: Mapping[str, Any], path: Path) -> None:
+    """Write as DVC does: in UTF-8, whatever the locale."""
+    with path.open("wb") as file:
+        YAML().dump(content, file)
+
+
 def allow_no_git(root: Path) -> None:
     """Let DVC work in a copy without git, such as a ZIP download."""
     has_git = any((folder / ".git").exists() for folder in [root, *root.parents])
     if not has_git and not any(b"no_scm" in p.read_bytes() for p in root.glob(".dvc/config*")):
         run(root, "config", "--local", "core.no_scm", "true")
+
+
+def _intact(root: Path, done: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """The stages whose files and settings still have the fingerprints in ``done``."""
+    intact = {}
+    for name, stage in settings.stages(root).items():
+        notebook = settings.notebook_of(stage) if name in done else None
+        if notebook and fingerprint.of_stage(root / notebook, outputs=True) == done[name]:
+            intact[name] = stage
+    return intact
 
 
 def record(root: Path, done: Mapping[str, Mapping[str, Any]]) -> list[str]:
@@ -53,17 +69,14 @@ def record(root: Path, done: Mapping[str, Mapping[str, Any]]) -> list[str]:
             if (root / name).exists():
                 (copy / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy(root / name, copy / name)
-        intact = {}
-        for name, stage in settings.stages(root).items():
-            notebook = settings.notebook_of(stage) if name in done else None
-            if notebook and fingerprint.of_stage(root / notebook, outputs=True) == done[name]:
-                intact[name] = stage
-        if not intact:
+        if not (intact := _intact(root, done)):
             return []
-        YAML().dump({"stages": intact}, copy / "dvc.yaml")
+        _write_yaml({"stages": intact}, copy / "dvc.yaml")
         run(copy, "commit", "--force", "--quiet", "dvc.yaml")
         new = settings.parse((copy / "dvc.lock").read_bytes(), "dvc.lock")
-    old = settings.parse(lock.read_bytes(), "dvc.lock") if lock.exists() else new
-    with staged(root) as folder:
-        YAML().dump(old | {"stages": old["stages"] | new["stages"]}, folder / "dvc.lock")
-    return list(intact)
+    with project_lock(root), staged(root) as folder:
+        # Another run may have renewed and recorded one of these stages in the meantime.
+        entries = {name: new["stages"][name] for name in _intact(root, done) if name in intact}
+        old = settings.parse(lock.read_bytes(), "dvc.lock") if lock.exists() else new
+        _write_yaml(old | {"stages": old["stages"] | entries}, folder / "dvc.lock")
+    return list(entries)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drbf.experiments.random_problems import random_problems
 from drbf.methods.geometry import ula
 from drbf.paper.signal_model import decompose
-from drbf.simulation.random_problems import random_problems
 
 
 class _Counted(complex):

@@ -1,0 +1,1 @@
+"""What only some notebooks use. A stage depends on the files of this folder that it imports."""

@@ -66,6 +66,8 @@ def add_footer(figure: Figure, text: str) -> Bbox:
     lines = wrap(text, int(18 * width))
     for old in [part for part in figure.texts if part.get_gid() == plots.FOOTER]:
         old.remove()
+    for legend in figure.legends:  # or it would follow the lower edge of the larger box
+        legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     look = {"size": _FOOTER_POINTS, "color": "0.3", "gid": plots.FOOTER, "in_layout": False}
     figure.text(0.5, 0, "\n".join(lines), look, ha="center", va="top", parse_math=False)
     return Bbox([[0, -(1.25 * len(lines) + 0.5) * _FOOTER_POINTS / 72], [width, height]])

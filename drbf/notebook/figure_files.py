@@ -60,8 +60,11 @@ def provenance(figure: Figure, trials: int | str, seed: int | None) -> str:
 def add_footer(figure: Figure, text: str) -> Bbox:
     """Write ``text`` in small type below a figure, and return the box, in inches, that holds both.
 
-    The footer lies outside the figure's own area, where it takes no part in the layout.
+    The layout is fixed first, and the footer lies outside the figure's own area.
     """
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     lines = wrap(text, int(18 * width))
     for old in [part for part in figure.texts if part.get_gid() == plots.FOOTER]:
@@ -75,13 +78,13 @@ def add_footer(figure: Figure, text: str) -> Bbox:
 
 def png(figure: Figure, dpi: int, box: Bbox | None = None) -> bytes:
     """A figure as a picture of ``dpi`` dots an inch, cut to ``box`` if one is given."""
-    round_coordinates(figure)
     figure.savefig(buffer := BytesIO(), format="png", dpi=dpi, bbox_inches=box)
     return buffer.getvalue()
 
 
 def write(figure: Figure, folder: Path, name: str, footer: str = "") -> bytes:
     """Write ``name``.png and ``name``.pdf into ``folder``, and return the bytes of the first."""
+    round_coordinates(figure)
     box = add_footer(figure, footer) if footer else None
     picture = png(figure, 150, box)
     (folder / f"{name}.png").write_bytes(picture)

@@ -52,7 +52,10 @@ def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> p
 
 def _picture(figure: Figure) -> tuple[bytes, dict[str, Any]]:
     """What a notebook shows of a figure, with its description. A saved one is not drawn again."""
-    png = _SAVED.pop(figure, None) or figure_files.png(figure, 110)
+    png = _SAVED.pop(figure, None)
+    if png is None:
+        figure_files.round_coordinates(figure)
+        png = figure_files.png(figure, 110)
     return png, {"alt": plots.describe(figure), "width": round(figure.bbox.width)}
 
 

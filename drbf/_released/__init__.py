@@ -4,7 +4,7 @@ New code uses the paths in ``docs/reference.md``.
 """
 
 import sys
-from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -19,6 +19,7 @@ MOVED = {
     "counting": "methods.counting",
     "frames": "extras.frames",
     "notebook.comparisons": "experiments.comparisons",
+    "notebook.dvc_commands": "cli.dvc_commands",
     "notebook.explorer": "experiments.explorer",
     "notebook.operation_counts": "experiments.operation_counts",
     "notebook.solvers": "experiments.solvers",
@@ -77,6 +78,14 @@ RENAMED = {
     "waveforms.read_sigmf": "_released.read_sigmf",
     "waveforms.read_wav": "_released.read_wav",
 }
+#: Modules and folders that still exist, but have lost some names.
+_STILL_THERE = [
+    "drbf.methods",
+    "drbf.notebook",
+    "drbf.paper",
+    "drbf.paper.arrays",
+    "drbf.simulation",
+]
 
 
 def read_wav(path: Any, sensors: int | None, frequency: float | None, length: int | None) -> Any:
@@ -89,22 +98,41 @@ def read_sigmf(path: Any, sensors: int | None) -> Any:
     return import_module("drbf").load(path, sensors)
 
 
-def _look_up_for(old: str) -> Callable[[str], Any]:
-    """The ``__getattr__`` of the released module ``drbf.<old>``."""
+def _names(old: str) -> list[str]:
+    """The public names of the released module ``drbf.<old>``, for ``dir`` and ``import *``."""
+    homes = [f"drbf.{home}" for home in SPREAD[old]]
+    if f"drbf.{old}" in _STILL_THERE:
+        homes.append(f"drbf.{old}")
+    names = {name for home in homes for name in vars(import_module(home))}
+    names |= {name.rpartition(".")[2] for name in RENAMED if name.rpartition(".")[0] == old}
+    return sorted(name for name in names if not name.startswith("_"))
 
-    def look_up(name: str) -> Any:
-        if f"{old}.{name}" in RENAMED:
-            home, _, new_name = RENAMED[f"{old}.{name}"].rpartition(".")
-            return getattr(import_module(f"drbf.{home}"), new_name)
-        is_file = old == "methods" and name.isidentifier() and find_spec(f"drbf.methods.{name}")
-        if not (name.startswith("_") or is_file):
-            for home in SPREAD[old]:
-                module = import_module(f"drbf.{home}")
-                if hasattr(module, name):
-                    return getattr(module, name)
-        raise AttributeError(f"module 'drbf.{old}' has no attribute {name!r}")
 
-    return look_up
+def _look_up(old: str, name: str) -> Any:
+    """The attribute ``name`` of the released module ``drbf.<old>``."""
+    path = f"{old}.{name}"
+    if path in RENAMED:
+        home, _, new_name = RENAMED[path].rpartition(".")
+        return getattr(import_module(f"drbf.{home}"), new_name)
+    if path in MOVED or path in SPREAD:
+        return import_module(f"drbf.{path}")
+    if name == "__all__" and old in SPREAD:
+        return _names(old)
+    is_file = old == "methods" and name.isidentifier() and find_spec(f"drbf.{path}")
+    if not (name.startswith("_") or is_file):
+        for home in SPREAD.get(old, []):
+            module = import_module(f"drbf.{home}")
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'drbf.{old}' has no attribute {name!r}")
+
+
+def _offer_old_names(module: ModuleType) -> None:
+    """Give a module the names that it had in a release. Their homes are imported on first use."""
+    old, space = module.__name__.removeprefix("drbf."), vars(module)
+    space["__getattr__"] = partial(_look_up, old)
+    if old in SPREAD:
+        space["__dir__"] = lambda: sorted({*space, *module.__all__})
 
 
 def _new_name(old: str) -> str | None:
@@ -128,11 +156,13 @@ class _Finder(MetaPathFinder, Loader):
         if new := _new_name(old):
             sys.modules[module.__name__] = import_module(new)
         else:
-            vars(module)["__getattr__"] = _look_up_for(old)
+            _offer_old_names(module)
 
 
 def install() -> None:
-    """Let ``import`` find the old paths. Two of them still exist, and get their old names back."""
-    for old in "methods", "paper.arrays":
-        vars(import_module(f"drbf.{old}"))["__getattr__"] = _look_up_for(old)
+    """Let ``import`` find the old paths, and give those that still exist their old names back."""
+    for name in _STILL_THERE:
+        _offer_old_names(import_module(name))
+    # Release 0.1.0 offered this one too. More names could hide those of a later user's program.
+    import_module("drbf.methods").__all__.append("ipn_udl")
     sys.meta_path.insert(0, _Finder())

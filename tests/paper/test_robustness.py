@@ -9,7 +9,6 @@ from scipy.linalg import sqrtm
 import drbf
 from drbf.experiments import solvers
 from drbf.experiments.random_problems import random_problems
-from drbf.paper.loadings import threshold
 from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
 from drbf.paper.worst_case import worst_case_weights
 
@@ -45,7 +44,8 @@ def test_bayesian_weights(p):
 
 @every
 def test_locally_robust(p):
-    top = threshold(decompose(p.r), 0.3).matrix() + 0.3 * p.c1
+    values, vectors = np.linalg.eigh(p.r)
+    top = vectors * values.clip(0.3 * values.max()) @ vectors.conj().T + 0.3 * p.c1
     w, k = drbf.locally_robust(p.r, p.a, 0.3 * p.c1, 0.2 * p.c2, mu=0.3)
     assert quadratic(w, top) == near(solvers.least_cost(top, p.a, 0.2 * p.c2))
     assert k + solvers.least_cost(p.r, p.a, 0.2 * p.c2) == near(quadratic(w, top))
@@ -83,7 +83,11 @@ def test_worst_case(p):
     assert quadratic(worst_case_weights(decompose(p.r), p.a, 0.1, radius), r) == near(cost)
 
 
-@pytest.mark.parametrize("penalty", ["quartic", "quadratic", np.diag(range(1, 9))], ids=str)
+@pytest.mark.parametrize(
+    "penalty",
+    ["quartic", "quadratic", np.diag(range(1, 9))],
+    ids=["quartic", "quadratic", "matrix"],
+)
 @pytest.mark.parametrize("scale", [1e-20, 1, 1e18])
 def test_the_nominal_cost_gives_an_infinite_k(penalty, scale):
     r, a = scale * sample_covariance(capture(40)), ARRAY.steering(-30)

@@ -14,8 +14,7 @@ import drbf
 from drbf.experiments import solvers
 from drbf.experiments.random_problems import close, random_problems
 from drbf.notebook import settings
-from drbf.paper.loadings import threshold
-from drbf.paper.signal_model import decompose, outer, quadratic, sample_covariance
+from drbf.paper.signal_model import outer, quadratic, sample_covariance
 from drbf.simulation.scenes import complex_normal
 
 SIZES = settings.parse((ROOT / "params.yaml").read_bytes(), "")["theory"]["problem_sensors"]
@@ -67,7 +66,8 @@ def test_the_frobenius_ball_has_no_largest_member_but_gives_a_loading(p):
 @every
 def test_theorem_2_and_examples_1_to_4(p):
     gain, nominal = outer(p.a, p.a), solvers.least_cost(p.r, p.a)
-    top = threshold(decompose(p.r), 0.3).matrix()
+    values, vectors = np.linalg.eigh(p.r)
+    top = vectors * values.clip(0.3 * values.max()) @ vectors.conj().T
     value = solvers.minimax(gain, lambda r: [r >> 0, r << top])
     assert close(drbf.locally_robust(p.r, p.a, mu=0.3).k + nominal, value)
     for c1, c2 in (np.eye(p.n), 0.1 * np.eye(p.n)), (p.c1, 0.1 * p.c2):

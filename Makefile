@@ -25,7 +25,7 @@ site: $(UV)  ## the notebooks and docs as a book, in site/
 	$(RUN) --group site python docs/site/build.py
 
 lab: $(UV)  ## as root, in a container: make lab LAB=--allow-root
-	$(RUN) --extra lab jupyter lab $(LAB) notebooks
+	$(RUN) --extra lab jupyter lab $(LAB) --LabApp.default_url=/lab/tree/notebooks
 
 bench: $(UV)
 	$(RUN) python tests/benchmark.py $(BENCH)

@@ -3,16 +3,16 @@ name: drbf
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder reads no range here; drbf runs on 3.11 and later
   - cvxpy>=1.6
   - dvc>=3.66,<4
   - filelock>=3.16
   - h5py>=3.11
-  - ipykernel>=6.29
-  - ipython>=8.20
-  - ipywidgets>=8.1
+  - ipykernel>=6.17.1
+  - ipython>=7.34
+  - ipywidgets>=7.7.1
   - joblib>=1.4
-  - jupyter_client>=8.6
+  - jupyter_client>=7.4.9
   - jupyter_core>=5.7
   - matplotlib>=3.9
   - nbformat>=5.10
@@ -20,7 +20,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.3
-  - psutil>=5.9.8
+  - psutil>=5.9.5
   - ruamel.yaml>=0.18
   - ruamel.yaml.clib>=0.2.12
   - scipy>=1.15

@@ -23,7 +23,14 @@ def test_conda_gets_the_same_packages():
     *conda, pip = settings.parse((ROOT / "environment.yml").read_bytes(), "")["dependencies"]
     listed = {re.sub(r"[._](?=[a-z])", "-", name) for name in conda + pip["pip"]}
     expected = {*project["dependencies"], *project["optional-dependencies"]["lab"], *groups["test"]}
-    assert listed == expected | {"python" + project["requires-python"], "pip", "-e ."}
+    assert listed == expected | {conda[0], "pip", "-e ."}
+    minor = re.fullmatch(r"python=3\.(\d+)", conda[0])[1]  # the only form that Binder reads
+    assert int(minor) >= int(project["requires-python"].removeprefix(">=3."))
+
+
+def test_the_citation_has_the_packages_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert settings.parse((ROOT / "CITATION.cff").read_bytes(), "")["version"] == project["version"]
 
 
 def test_importing_drbf_stays_light():

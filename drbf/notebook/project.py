@@ -40,7 +40,9 @@ def results_folder(root: Path) -> Path:
     folder = root / "notebooks" / "runs" if (root / "notebooks").is_dir() else root / "runs"
     try:
         folder.mkdir(exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, tempfile would go on trying other names in a folder that refuses them all.
+        (probe := folder / f".writable-{os.getpid()}").touch()
+        probe.unlink()
     except OSError:
         return Path(tempfile.mkdtemp(prefix="drbf-"))
     return folder

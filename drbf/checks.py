@@ -118,14 +118,16 @@ def hermitian(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.nd
     return (m + m.conj().mT) / 2
 
 
-def semidefinite(name: str, matrix: ArrayLike, sensors: int | None = None) -> np.ndarray:
-    """A ``hermitian`` matrix with no negative eigenvalue beyond single precision's rounding."""
+def semidefinite(
+    name: str, matrix: ArrayLike, sensors: int | None = None, rounding: float = 1e-6
+) -> np.ndarray:
+    """A ``hermitian`` matrix with no eigenvalue below −``rounding`` times the largest."""
     m = hermitian(name, matrix, sensors)
     values = np.linalg.eigvalsh(m)
-    if (values < -1e-6 * values[..., -1:]).any():
+    if (values < -rounding * values[..., -1:]).any():
         raise ValueError(
-            f"{name} must be positive definite or semidefinite, "
-            f"but has the eigenvalue {values.min():.3g}"
+            f"{name} must be positive definite or semidefinite, but has the eigenvalue "
+            f"{values.min():.3g}; if it was rounded, give more digits"
         )
     return m
 

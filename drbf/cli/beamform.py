@@ -59,9 +59,11 @@ def arguments(beam: argparse.ArgumentParser) -> None:
     add("--noise", nargs="+", metavar="FILE", help="a recording without the signal")
     add("--noise-start", type=float, help="of such a part of that file or of the recording, in s")
     add("--noise-stop", type=float, help="of that part, in seconds")
-    add("--noise-covariance", type=int, metavar="L", help="--noise is a covariance of L snapshots")
+    add(
+        "--noise-covariance", type=float, metavar="L", help="--noise is a covariance of L snapshots"
+    )
     add = beam.add_argument_group("reading").add_argument
-    add("--covariance", type=int, metavar="L", help="the file is a covariance of L snapshots")
+    add("--covariance", type=float, metavar="L", help="the file is a covariance of L snapshots")
     add("--channels", help="which to take, in this order and from 0, as in 1-4 or 3,0-2")
     add("--start", type=float, help="of the part to take, in seconds")
     add("--stop", type=float, help="of that part, in seconds")
@@ -87,7 +89,8 @@ def _read(args: argparse.Namespace) -> Recording:
     if args.response:
         response = load_response(args.response, args.channels)
         array = Array(array.positions, response=response, **pointing)
-    warnings.filterwarnings("ignore", "the samples are real")  # the readers have said so
+    if args.frequency is not None:  # the readers have then said so, and have named the rate
+        warnings.filterwarnings("ignore", "(in the noise: )?the samples are real")
     return Recording(x, array, noise)
 
 

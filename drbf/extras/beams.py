@@ -11,6 +11,7 @@ from drbf import checks
 from drbf.extras import advice, screening
 from drbf.extras.covariances import Covariance, as_data
 from drbf.extras.frames import Frame, checked_angles
+from drbf.extras.independence import item, with_effective_count
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
 from drbf.methods.geometry import Array, check_array
 from drbf.methods.inputs import Data, Manifold
@@ -55,13 +56,6 @@ class _Part(NamedTuple):
     item: tuple[int, ...] = ()
 
 
-def _item(data: Data, batch: tuple[int, ...], index: tuple[int, ...]) -> Data:
-    """One recording of ``data``, which are those of a ``batch`` or broadcast to it."""
-    x = np.broadcast_to(data.x, batch + data.x.shape[-2:])
-    r = np.broadcast_to(data.covariance, batch + data.covariance.shape[-2:])
-    return Data(x[index], np.broadcast_to(data.count, batch)[index], r[index])
-
-
 def _without_bad_channels(part: _Part) -> _Part:
     """One recording, with only the channels in its mask ``keep``."""
     data = screening.channels(part.data, part.keep)
@@ -93,7 +87,7 @@ def _options_of(part: _Part, options: Mapping[str, Any], batch: tuple[int, ...])
 
 
 def _auto(part: _Part, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
-    """``auto``'s weights and reports. It is imported here, as other methods do not need it."""
+    """``auto``'s weights and reports. It is imported here, as few other calls need it."""
     from drbf.extras.auto import explain
     from drbf.extras.noise_alone import auto_with_noise
 
@@ -103,7 +97,7 @@ def _auto(part: _Part, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
     batch = part.data.x.shape[:-2]
     w, reports = np.empty(part.data.x.shape[:-1], complex), np.full(batch, None)
     for index in np.ndindex(batch):
-        data, noise = _item(part.data, batch, index), _item(part.noise, batch, index)
+        data, noise = item(part.data, index), item(part.noise, index)
         w[index], reports[index] = auto_with_noise(data, noise, manifold)
     return w, reports
 
@@ -127,25 +121,30 @@ class Recording:
         self._batch = self.data.x.shape[:-2]
         if self.noise:
             _for_batch("noise", self.noise.x.shape[:-2], self._batch)
-        screening.check_complex(self.data.x)
+            if np.allclose(self.noise.covariance, self.data.covariance, rtol=1e-9, atol=0):
+                raise ValueError(
+                    "the noise is the recording itself, and not a stretch without the signal; as "
+                    "--variable holds for both, give the noise a file of its own, or --noise-stop"
+                )
         screening.check_spacing(array)
         self._parts = self._screened()
         self._listings: dict[float, Sources] = {}
 
     def _screened(self) -> list[_Part]:
         """The whole batch if all its channels are usable, and else each item with its own."""
-        plain = Frame(self.array, 0).array
-        items = []
+        plain, items = Frame(self.array, 0).array, []
+        data = with_effective_count(self.data)
+        noise = with_effective_count(self.noise, "in the noise: ") if self.noise else None
         for index in np.ndindex(self._batch):
-            data, noise = _item(self.data, self._batch, index), None
-            keep = screening.usable_channels(data, plain)
+            own, quiet = item(data, index), noise and item(noise, index)
+            keep = screening.live_channels(item(self.data, index))
+            keep = screening.independent_channels(own, plain, keep)
             if self.noise:
-                noise = _item(self.noise, self._batch, index)
-                keep &= screening.live_channels(noise)
-            items.append(_Part(data, noise, self.array, keep, index))
-        if all(item.keep.all() for item in items):
-            return [_Part(self.data, self.noise, self.array, keep)]
-        return [_without_bad_channels(item) for item in items]
+                keep &= screening.live_channels(item(self.noise, index))
+            items.append(_Part(own, quiet, self.array, keep, index))
+        if all(each.keep.all() for each in items):
+            return [_Part(data, noise, self.array, keep)]
+        return [_without_bad_channels(each) for each in items]
 
     def _joined(self, results: list[np.ndarray]) -> np.ndarray:
         """The results of the parts, in the shape of the batch."""
@@ -164,12 +163,13 @@ class Recording:
     def _check_method(self, method: str) -> None:
         """Refuse a method that cannot work on these data, and warn if they are very few."""
         adapts_to = self.noise or self.data
+        fewest = min(self._parts, key=lambda part: part.data.count.min())
         if method in NEED_SNAPSHOTS and not adapts_to.x.size:
             raise ValueError(f"{method} needs the snapshots themselves, not their covariance")
         if method in NEED_SIGNAL and self.noise:
             raise ValueError(f"{method} looks for the signal in the data, so it takes no noise")
         if method != "bartlett":
-            for data, where in (self.data, ""), (self.noise, "in the noise: "):
+            for data, where in (fewest.data, ""), (fewest.noise, "in the noise: "):
                 if data:
                     screening.check_snapshots(int(data.count.min()), self.array.sensors, 3, where)
 
@@ -191,6 +191,8 @@ class Recording:
                     own["prior_sectors"] = frame.sectors(own["prior_sectors"])
                 w[..., part.keep] = function(part.noise or part.data, manifold, **own)
                 advice.check_loadings(part.noise or part.data, method, function.keywords)
+                if part.noise and method != "bartlett" and screening.can_search(frame.array):
+                    _auto(part, manifold)  # for its warning if the noise holds the signal
             weights.append(w)
         w = self._joined(weights)
         beam = Beam(w, output(w, self.data.x) if self.data.x.size else None)
@@ -216,9 +218,7 @@ class Recording:
 
     def _is_blind(self, beam: Beam) -> bool:
         """Whether the beam had only the assumed directions to tell the signal from the rest."""
-        if self.noise is None:
-            return True
-        return beam.report is not None and not beam.report.signal_found
+        return self.noise is None or (beam.report is not None and not beam.report.signal_found)
 
     def spectrum(self, angles: ArrayLike, method: str, **options: Any) -> np.ndarray:
         """See ``drbf.spectrum``."""
@@ -256,7 +256,7 @@ class Recording:
         found = self._listed(frame)
         sensors = part.array.sensors
         least = min(max(sensors // 2, len(found.angles)) + 1, sensors)
-        screening.check_snapshots(int(self.data.count), self.array.sensors, max(least, 4))
+        screening.check_snapshots(int(part.data.count), self.array.sensors, max(least, 4))
         return found._replace(angles=frame.outward(found.angles))
 
 
@@ -272,7 +272,8 @@ def beamform(
 ) -> Beam:
     """Form a beam that passes the signal from ``look``, and suppresses the rest.
 
-    A dead or duplicated channel gets a warning and the weight 0. The methods are:
+    A dead channel, or one that is a combination of others, gets a warning and the weight 0. Only
+    independent snapshots are counted. The methods are:
 
     - This project's, with nothing to set: ``auto``.
     - The paper's own, Algorithm 1: ``ipn-udl``.
@@ -282,9 +283,9 @@ def beamform(
     - On a better estimate of the covariance: ``shrinkage``, ``m-estimator``, ``spiked``.
     - On a reconstruction of the interference: ``ipn``, ``ipn-dl``, ``ipn-maxent``,
       ``ipn-corrected``, ``ipn-music``, ``urglq``, ``meps``, ``signal-cancellation``.
-    - For a steering vector in doubt: ``worst-case``, ``robust-capon``, ``probabilistic``,
+    - For an uncertain steering vector: ``worst-case``, ``robust-capon``, ``probabilistic``,
       ``eigenspace``, ``norm-constrained``.
-    - For a direction in doubt: ``lcmv``, ``taper``, ``bayesian-doa``, ``pattern-control``.
+    - For an uncertain direction: ``lcmv``, ``taper``, ``bayesian-doa``, ``pattern-control``.
 
     Parameters
     ----------

@@ -4,8 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.extras.screening import warn
+from drbf.extras.screening import check_complex, warn
 from drbf.methods.inputs import Data
+from drbf.paper.signal_model import Eigen
+
+ROUNDING = 1e-3  # of the largest eigenvalue: the most that printing to a few digits can change one
 
 
 def _completed(r: np.ndarray) -> np.ndarray:
@@ -15,6 +18,20 @@ def _completed(r: np.ndarray) -> np.ndarray:
         return r
     warn("only one triangle of the covariance is filled; the other is taken to be its conjugate")
     return r + (lower + upper).conj().mT
+
+
+def _without_rounding(r: np.ndarray) -> np.ndarray:
+    """The Hermitian ``r``, with zeros for the eigenvalues that are only the errors of its digits.
+
+    A negative eigenvalue shows their size, and positive ones of that size mean as little.
+    """
+    values, vectors = np.linalg.eigh(r)
+    error, largest = -values[..., :1], values[..., -1:]
+    if (error > 1e-6 * largest).any():  # past single precision
+        warn(f"the covariance seems rounded; eigenvalues under {3 * error.max():.2g} count as 0")
+    if (error <= 1e-14 * largest).all():
+        return r
+    return Eigen(np.where(values > 3 * error, values, 0), vectors).matrix()
 
 
 class Covariance:
@@ -27,10 +44,12 @@ class Covariance:
     Parameters
     ----------
     r : (..., N, N) array
-        R̂ = XXᴴ/L, Hermitian and positive semidefinite. One triangle is enough.
-    snapshots : int or (...) array
+        R̂ = XXᴴ/L, Hermitian and positive semidefinite. One triangle is enough, and so are four
+        or five digits.
+    snapshots : float or (...) array
         L, the number of independent snapshots that it averages. This says how far its eigenvalues
-        can be trusted. For a correlator, it is the bandwidth times the time of integration.
+        can be trusted. For a correlator, it is the bandwidth times the time of integration. It is
+        rounded to a whole number.
 
     Examples
     --------
@@ -46,13 +65,12 @@ class Covariance:
         r = np.asarray(r)
         if r.ndim > 1 and r.shape[-1] == r.shape[-2] and r.dtype.kind in "iufc":
             r = _completed(r)
-        self.r = checks.semidefinite("the matrix", r)
+        self.r = _without_rounding(checks.semidefinite("the matrix", r, rounding=ROUNDING))
         if not self.r.any(axis=(-2, -1)).all():
             raise ValueError("the covariance is all zeros")
         if np.shape(snapshots) not in ((), self.r.shape[:-2]):
-            raise ValueError("snapshots must be a whole number, or one for each covariance")
-        counts = [checks.integer("snapshots", count, 1, 1e15) for count in np.ravel(snapshots)]
-        self.snapshots = np.reshape(counts, np.shape(snapshots))
+            raise ValueError("snapshots must be one number, or one for each covariance")
+        self.snapshots = checks.number("snapshots", snapshots, 1, 1e15).round().astype(int)
 
 
 def _looks_like_covariance(x: np.ndarray) -> bool:
@@ -86,4 +104,5 @@ def as_data(x: ArrayLike | Covariance, sensors: int, name: str = "x") -> Data:
         raise ValueError("the samples' size must lie between 1e-60 and 1e60; rescale them")
     if _looks_like_covariance(data.x):
         warn(f"{name} is Hermitian: pass snapshots, not their covariance, or use drbf.Covariance")
+    check_complex(data, is_noise=name == "noise")
     return data

@@ -20,11 +20,13 @@ from drbf.paper.high_resolution import capon_spectrum
 from drbf.paper.loadings import diagonal_loading
 from drbf.paper.signal_model import Eigen, decompose, distortionless
 
-CLEAR = 2  # noise powers, after the array's gain, that a second new source must have
-ERROR = 0.03  # the variance of an entry of a real array's steering vector, as a first guess
+NEW_SOURCE_SNR = 2  # noise powers, after the array's gain, that a second new source must have
+#: The variance of an entry of a real array's steering vector, as a first guess.
+STEERING_VARIANCE = 0.03
 #: To rule the sector out, a direction elsewhere must fit so many times better, and with these odds.
-DOUBT, ODDS = 4, 1e4
-CHANCE = 3  # a new source sticks out of the old ones by so many times what sampling would explain
+MISFIT_RATIO, MISFIT_ODDS = 4, 1e4
+#: A new source sticks out of the old ones by so many times what sampling would explain.
+SAMPLING_MARGIN = 3
 ROUGH_FIT = 0.5  # the share of a vector that a direction in the sector must explain
 
 
@@ -70,9 +72,9 @@ def _is_new(y: np.ndarray, level: float, old: int, count: float) -> np.ndarray:
     of those has only grown louder. Nor is a faint second one, which chance may have made.
     """
     inside, outside = _energies(y, old)
-    is_new = outside > CHANCE * (inside + level) * (len(y) - old) / count
+    is_new = outside > SAMPLING_MARGIN * (inside + level) * (len(y) - old) / count
     is_first = np.cumsum(is_new) == 1
-    return is_new & (is_first | (outside > CLEAR * level))
+    return is_new & (is_first | (outside > NEW_SOURCE_SNR * level))
 
 
 def _has_only_grown(y: np.ndarray, level: float, old: int, is_new: np.ndarray) -> bool:
@@ -81,7 +83,7 @@ def _has_only_grown(y: np.ndarray, level: float, old: int, is_new: np.ndarray) -
     If that is the signal, whatever else is new may be only its echo.
     """
     inside, outside = _energies(y, old)
-    stands_out = is_new & (outside > np.minimum(inside, CLEAR * level))
+    stands_out = is_new & (outside > np.minimum(inside, NEW_SOURCE_SNR * level))
     return not stands_out[:1].any()
 
 
@@ -113,7 +115,8 @@ def _angle_in_sector(vectors: np.ndarray, whitener: np.ndarray, manifold: Manifo
     inside = misfit(angles)
     anywhere = misfit(all_angles(array, search_step(array) / 4))
     best = inside.argmin()
-    doubt = max(DOUBT, ODDS ** (1 / (array.sensors - 1)))  # few sensors are easily fitted
+    # Few sensors are easily fitted.
+    doubt = max(MISFIT_RATIO, MISFIT_ODDS ** (1 / (array.sensors - 1)))
     peaks_inside = 0 < best < len(angles) - 1 and 1 - inside[best] > ROUGH_FIT
     may_be_inside = inside[best] < doubt * anywhere.min() + 1e-9
     return float(angles[best]) if peaks_inside or may_be_inside else None
@@ -149,20 +152,6 @@ def _learnt_vector(
     return a * np.linalg.norm(assumed) / np.linalg.norm(a), float(np.sqrt(variance))
 
 
-def _report(sources: int, error: float | None) -> Report:
-    """``error`` is that of the assumed steering vector, or None if no signal was found."""
-    found = error is not None
-    return Report(
-        sources,
-        signal_found=found,
-        noise="measured",
-        impulses=0,
-        calibration_error=error or 0,
-        calibrated=found,
-        fallback="",
-    )
-
-
 def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.ndarray, Report]:
     """The weights ``(N,)`` and the report for one recording and its stretch of ``noise``.
 
@@ -191,16 +180,17 @@ def auto_with_noise(data: Data, noise: Data, manifold: Manifold) -> tuple[np.nda
         ipn = Eigen(np.maximum(values, level * q.values.min()), vectors)
         # ``signal`` differs from a plane wave by the errors of sampling and by those of the array.
         # The first have the covariance ``ipn``/L, so beside ``ipn`` the second count L times.
-        errors = diagonal_loading(ipn, data.count * ERROR * np.mean(abs(signal) ** 2))
+        errors = diagonal_loading(ipn, data.count * STEERING_VARIANCE * np.mean(abs(signal) ** 2))
         angle = _angle_in_sector(signal[:, None], _whitener(errors), manifold)
         if angle is not None:
             a, error = _learnt_vector(signal, manifold.steering(angle), ipn, data.count)
-            return distortionless(ipn, a), _report(sources, error)
+            report = Report(sources, True, "measured", calibration_error=error, calibrated=True)
+            return distortionless(ipn, a), report
     if holds_signal or (old and _has_source_in_sector(q, old, manifold)):
         warn(
             "the stretch of noise seems to hold the signal, as it has a source in the sector and "
-            "nothing there is new; it was not used"
+            "nothing there is new; auto does not use it, and other methods may cancel the signal"
         )
-        w, report = explain(data, manifold)
-        return w, report.item()
-    return distortionless(r, manifold.look_vector), _report(sources, None)
+        w, reports = explain(data, manifold)
+        return w, reports.item()
+    return distortionless(r, manifold.look_vector), Report(sources, False, "measured")

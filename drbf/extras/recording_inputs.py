@@ -21,15 +21,17 @@ from drbf.extras.recordings.reading import Reading, naming, warn
 from drbf.extras.recordings.text_indices import without_named_index
 from drbf.extras.recordings.text_tables import read_table
 
+ANGLE = re.compile("ang|deg|rad|az|theta|phi|bearing|doa|dir", re.IGNORECASE)  # in a column's name
 
-def load_data(path: Any, covariance: int | None = None, **reading: Any) -> tuple[Any, np.ndarray]:
+
+def load_data(path: Any, covariance: float | None = None, **reading: Any) -> tuple[Any, np.ndarray]:
     """Snapshots or a ``Covariance``, and a position for each sensor.
 
     Parameters
     ----------
     path : file name, pattern, or list of them
         The recording.
-    covariance : int, optional
+    covariance : float, optional
         If the file holds a covariance, the number of its snapshots.
     **reading
         The ``sensors``, the ``layout`` and the other keywords of ``load_on_array``.
@@ -87,7 +89,7 @@ def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: An
         Their file. Without one, they are the part of ``recording`` from ``start`` to ``stop``.
     recording : file name, pattern, or list of them
         The data that they go with.
-    counts : pair of int or None
+    counts : pair of float or None
         The ``covariance`` of ``load_data``, for the noise and for the recording. If only the second
         is given, it also serves noise that is a square matrix.
     **reading
@@ -111,8 +113,10 @@ def load_noise(path: Any, recording: Any, counts: tuple[Any, Any], **reading: An
 
 
 def _from_table(table: np.ndarray, names: list[str], notes: list[str]) -> tuple[Any, np.ndarray]:
-    """A table's first column, and the complex numbers in the others, which have the ``names``."""
-    angles, values = table[:, 0], table[:, 1:]
+    """A table's first column in degrees, and the complex numbers in the others."""
+    angles, values, title, names = table[:, 0], table[:, 1:], "".join(names[:1]), names[1:]
+    if re.search("(?<![a-z])rad(ians?)?(?![a-z])", title, re.IGNORECASE):
+        angles = angles * 180 / np.pi
     if out_of_order(names, len(names)) or out_of_order(names, len(names) // 2):
         notes.append("kept its columns in the file's order, not that of their numbers")
     if values.imag.any():
@@ -160,7 +164,9 @@ def load_response(path: Path, channels: Any = None) -> tuple[np.ndarray, np.ndar
             table = read_table(path)
             file.notes += table.notes
             values, (_, names) = without_named_index(table)
-            angles, vectors = _from_table(values, names[1:], file.notes)
+            if table.names[1][:1] == [""] and not ANGLE.search("".join(names[:1])):
+                values, names = table.values, table.names[1]  # the unnamed index holds the angles
+            angles, vectors = _from_table(values, names, file.notes)
         if angles.imag.any():
             raise ValueError("expected the angles in degrees, in a table's first column")
         if channels and vectors.shape[1] != len(channel_numbers(channels)):

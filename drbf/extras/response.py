@@ -15,8 +15,10 @@ from drbf.extras.frames import checked_angles
 from drbf.extras.screening import warn
 from drbf.methods.geometry import Array, wrap
 
-ALIKE = 0.7  # the cosine between neighbouring ratios under which interpolation is a guess
-FAR = 15  # degrees from the nearest measurement, past which a direction counts as not measured
+MIN_COSINE = 0.7  # the cosine between neighbouring ratios under which interpolation is a guess
+FALSE_ALARM = 0.003  # the probability with which one row of arbitrary phases may pass for a mistake
+#: Degrees from the nearest measurement, past which a direction counts as not measured.
+MAX_DISTANCE = 15
 
 
 def _checked(array: Array, response: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -45,14 +47,33 @@ def _likeness(ratios: np.ndarray) -> float:
     return float(np.median(abs(np.vecdot(unit[:-1], unit[1:]))))
 
 
-def _check_steps(array: Array, angles: np.ndarray, vectors: np.ndarray) -> None:
-    """Warn if the rows, in the order of their ``angles``, do not turn as plane waves would."""
-    likeness = _likeness(vectors / array.steering(angles))
-    small = wrap(angles, -180)
-    as_radians = _likeness(vectors / array.steering(np.degrees(small)))
-    if abs(small).max() < 6.3 and as_radians > likeness:  # 2π, rounded up
-        warn("the response's angles look like radians; give them in degrees")
-    elif likeness < ALIKE:
+def _misfit(vectors: np.ndarray, waves: np.ndarray) -> float:
+    """The share of the ``vectors``' phases that the ``waves`` leave unexplained.
+
+    Several rows may also have an unknown phase for each sensor. That would fit any single row.
+    """
+    ratios = np.exp(1j * np.angle(vectors / waves))
+    if len(ratios) == 1:
+        return float(1 - abs(ratios.mean()) ** 2)
+    return float(1 - np.linalg.norm(ratios, 2) ** 2 / ratios.size)
+
+
+def _check_reading(array: Array, angles: np.ndarray, vectors: np.ndarray) -> None:
+    """Warn if the rows, in the order of their ``angles``, fit a common mistake far better."""
+    waves, small = array.steering(angles), wrap(angles, -180)
+    mistakes = {
+        "has the other sign of the phase; conjugate it, or negate its angles": waves.conj(),
+        "lacks the phases of a wave; give whole complex steering vectors": np.ones(waves.shape),
+    }
+    if abs(small).max() < 6.3:  # 2π, rounded up
+        radians = array.steering(np.degrees(small))
+        mistakes["has angles that look like radians; give them in degrees"] = radians
+    misfits = {words: _misfit(vectors, each) for words, each in mistakes.items()}
+    likeliest = min(misfits, key=misfits.__getitem__)
+    by_chance = FALSE_ALARM ** (1 / (array.sensors - 1)) if len(angles) == 1 else 1
+    if misfits[likeliest] < min(0.5, by_chance) * _misfit(vectors, waves) - 0.01:
+        warn(f"the response {likeliest}")
+    elif len(angles) > 3 and _likeness(vectors / waves) < MIN_COSINE:
         warn(
             "the response differs too much from one angle to the next to be interpolated; "
             "check the positions, the sign of the phase, and that its angles are degrees"
@@ -121,8 +142,7 @@ class Response:
         self._arc, rows = _along_arc(angles)
         ratios = vectors[rows] / array.steering(self._arc)
         ratios /= np.linalg.norm(ratios, axis=1, keepdims=True)
-        if len(rows) > 3:
-            _check_steps(array, self._arc, vectors[rows])
+        _check_reading(array, self._arc, vectors[rows])
         closed = len(rows) > len(set(rows))
         self._curve = _curve(self._arc, _aligned(ratios, closed))
         self._sensors = np.arange(array.sensors)
@@ -144,7 +164,7 @@ class Response:
 
     def covers(self, angle: float) -> bool:
         """Whether ``angle`` is on the measured arc or near it. One row serves every direction."""
-        on_arc = self._arc[0] - FAR <= self._on_arc(angle) <= self._arc[-1] + FAR
+        on_arc = self._arc[0] - MAX_DISTANCE <= self._on_arc(angle) <= self._arc[-1] + MAX_DISTANCE
         return bool(on_arc or len(self._arc) == 1)
 
     def subset(self, keep: np.ndarray) -> "Response":

@@ -1,7 +1,8 @@
-"""Checks of real data before any method runs: the geometry, dead channels and copied ones."""
+"""Checks of real data before any method runs: the geometry, dead channels and dependent ones."""
 
 import inspect
 import warnings
+from statistics import median  # far quicker than NumPy's on a few numbers
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from drbf.methods.geometry import CHECK_UNITS, Array
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose
 
-DEAD = 1e-4  # of the median channel's variance
-HISS = 0.01  # of that, if the channel also shares nothing with the others
-FAINT = 0.25  # of the strongest channel's
-STEADY = 1e-8  # the variance of a steady tone, as a share of its power
-SAME = 1e-12  # what rounding leaves of the difference between a channel and its copy
+DEAD_LEVEL = 1e-4  # of the median channel's variance
+HISS_LEVEL = 0.01  # of that, if the channel also shares nothing with the others
+WEAK_LEVEL = 0.25  # of the strongest channel's
+TONE_VARIANCE = 1e-8  # the variance of a steady tone, as a share of its power
+ROUNDING = 1e-12  # what rounding leaves of the difference between a channel and its copy
+RANK_GAP = 1e3  # the ratio of neighbouring eigenvalues at which the lower one may be mere rounding
+COMBINED = "is a combination of others (unless the rank is low for lack of snapshots or digits)"
 #: The widest array, in wavelengths, that a search over directions covers in seconds; and the
 #: most that its width times its sensors can be, unless they are close together.
 SEARCH_APERTURE, SEARCH_SIZE = 1024, 2**17
@@ -29,6 +32,8 @@ def warn(message: str) -> None:
 
 def channels(data: Data, keep: np.ndarray) -> Data:
     """The channels in the mask ``keep`` of one recording, with their part of its covariance."""
+    if keep.all():
+        return data
     return Data(data.x[keep], data.count, data.covariance[np.ix_(keep, keep)])
 
 
@@ -56,7 +61,7 @@ def check_search(array: Array) -> None:
 def check_spacing(array: Array) -> None:
     """Warn of an array so sparse or so small that its lengths are likely in the wrong unit."""
     distances = array.distances()
-    gap = np.median(np.where(distances > 0, distances, np.inf).min(axis=1))  # to a neighbour
+    gap = median(np.where(distances > 0, distances, np.inf).min(axis=1))  # to a neighbour
     if gap > 2:
         warn(f"sensors are {gap:.3g} wavelengths apart; {CHECK_UNITS}")
     elif array.aperture < 0.02:
@@ -66,13 +71,17 @@ def check_spacing(array: Array) -> None:
         )
 
 
-def check_complex(x: np.ndarray) -> None:
-    """Warn of real snapshots, which cannot tell a phase from its negative."""
-    if x.size and not x.imag.any():
-        warn(
-            "the samples are real, so each source shows with its mirror image; if they are a "
-            "waveform, read them with drbf.load(..., rate=, frequency=)"
-        )
+def check_complex(data: Data, is_noise: bool = False) -> None:
+    """Warn of real data, which cannot tell a phase from its negative.
+
+    The covariance of noise alone may well be real, as that of white or diffuse noise is.
+    """
+    mirrored, r = "real, so each source shows with its mirror image", data.covariance
+    if data.x.size and not data.x.imag.any():
+        cure = "give both I and Q, or read a waveform with its rate and a frequency (--rate)"
+        warn(f"{'in the noise: ' * is_noise}the samples are {mirrored}; {cure}")
+    elif not (data.x.size or is_noise or r.imag.any()) and np.triu(r, 1).any():
+        warn(f"the covariance is {mirrored}; form it from I and Q, and keep its imaginary part")
 
 
 def check_snapshots(count: int, sensors: int, least: int, where: str = "") -> None:
@@ -101,10 +110,10 @@ def _levels(data: Data) -> tuple[np.ndarray, float]:
     power = data.covariance.diagonal().real
     if data.x.size:
         variance = power - abs(data.x.mean(axis=-1)) ** 2
-        varies = variance > SAME * power
-        if varies.sum() > 1 and np.median(variance[varies] / power[varies]) > STEADY:
-            return variance, float(np.median(variance[varies]))
-    return power, float(np.median(power))
+        varies = variance > ROUNDING * power
+        if varies.sum() > 1 and median(variance[varies] / power[varies]) > TONE_VARIANCE:
+            return variance, float(median(variance[varies]))
+    return power, float(median(power))
 
 
 def _deaf(data: Data, live: np.ndarray, faint: np.ndarray) -> np.ndarray:
@@ -126,12 +135,12 @@ def live_channels(data: Data) -> np.ndarray:
     then dead if they are also deaf.
     """
     level, typical = _levels(data)
-    live = level > DEAD * typical
-    faint = live & (level < FAINT * level.max())
+    live = level > DEAD_LEVEL * typical
+    faint = live & (level < WEAK_LEVEL * level.max())
     if faint.any():
         deaf = _deaf(data, live, faint)
-        quiet = level < DEAD * level.max()
-        hissing = level < HISS * np.median(level)
+        quiet = level < DEAD_LEVEL * level.max()
+        hissing = level < HISS_LEVEL * median(level)
         live &= ~(deaf & (quiet | hissing))
         doubtful = live & (quiet | deaf)
         if doubtful.any():
@@ -166,23 +175,28 @@ def _are_mirror_images(array: Array, copies: dict[int, int]) -> bool:
     return np.allclose(mirrored, places[partner], rtol=0, atol=1e-3 * array.aperture)
 
 
-def _copies(data: Data, array: Array, live: np.ndarray) -> dict[int, int]:
-    """From each live channel that repeats an earlier one to that one.
+def _copies(data: Data, array: Array, live: np.ndarray) -> list[int]:
+    """A live channel that repeats an earlier one, and that one; empty if there is none.
 
     Without noise, sound channels can be alike. So copies count only if the other channels are
     independent, and if they are not several pairs in a symmetric scene.
     """
     r = data.covariance
     power = r.diagonal().real
-    alike = (abs(r) ** 2 > (1 - SAME) * np.outer(power, power)) & np.outer(live, live)
+    alike = (abs(r) ** 2 > (1 - ROUNDING) * np.outer(power, power)) & np.outer(live, live)
     repeats = np.tril(alike, -1)  # row n marks the earlier channels that n repeats
     copies = {int(n): int(repeats[n].argmax()) for n in np.flatnonzero(repeats.any(axis=1))}
     rest = live & ~repeats.any(axis=1)
     rank = min(rest.sum(), int(data.count))
     if not copies or rank < 2 or (len(copies) > 1 and _are_mirror_images(array, copies)):
-        return {}
+        return []
     independent = decompose(r[np.ix_(rest, rest)]).values[rank - 1] > 0
-    return copies if independent else {}
+    return list(copies.popitem()) if independent else []
+
+
+def numerical_rank(values: np.ndarray) -> int:
+    """How many of the descending eigenvalues are more than the rounding of single precision."""
+    return int((values > ROUNDING * values[0]).sum())
 
 
 def _misfit(data: Data, array: Array, keep: np.ndarray) -> float:
@@ -193,20 +207,38 @@ def _misfit(data: Data, array: Array, keep: np.ndarray) -> float:
     return plane_wave_misfit(channels(data, keep), Manifold(array.subset(keep), 0))
 
 
-def usable_channels(data: Data, array: Array) -> np.ndarray:
-    """A mask of the channels to use, from one recording; warns of the others.
+def _dependent(data: Data, array: Array, keep: np.ndarray) -> list[int]:
+    """Up to eight of the channels ``keep`` that are combinations of the others, likeliest first.
 
-    Of two equal channels, the one whose position fits the sources better is kept.
+    Such a combination leaves an eigenvalue far under the rest. So do sources without noise. But
+    their null space takes in every channel, and leaves only plane waves. Channels that sum to zero
+    have had their mean subtracted.
     """
-    keep = live_channels(data)
-    copies = _copies(data, array, keep)
-    keep[list(copies)] = False
-    for copy, first in copies.items():
-        swapped = keep.copy()
-        swapped[first], swapped[copy] = False, True
-        if keep[first] and _misfit(data, array, swapped) < _misfit(data, array, keep):
-            keep = swapped
-            warn(f"channel {first} (from 0) duplicates channel {copy}, and is left out")
-        else:
-            warn(f"channel {copy} (from 0) duplicates channel {first}, and is left out")
+    values, vectors = channels(data, keep).eigen
+    gaps = np.flatnonzero(values[:-1] > RANK_GAP * values[1:])
+    rank = gaps[-1] + 1 if gaps.size else 0
+    if 2 * rank <= len(values) or data.count < len(values) + 2 or not can_search(array):
+        return []
+    shares = (abs(vectors[:, rank:]) ** 2).sum(axis=1)
+    is_local = shares.min() < RANK_GAP**-2 and shares.max() < 0.99  # and not one quiet channel
+    is_exact = rank == numerical_rank(values)
+    sums_to_zero = np.linalg.norm(vectors[:, :rank].sum(axis=0)) < 1 / RANK_GAP
+    if is_local or sums_to_zero or (is_exact and rank > 4 and _misfit(data, array, keep) > 0.01):
+        likeliest = np.argsort(-shares.round(3), kind="stable")[:8]
+        return list(np.flatnonzero(keep)[likeliest[shares[likeliest] > RANK_GAP**-2]])
+    return []
+
+
+def independent_channels(data: Data, array: Array, live: np.ndarray) -> np.ndarray:
+    """A mask of the ``live`` channels of one recording that are independent; warns of the others.
+
+    Of channels that depend on each other, the one that fits the sources worst is left out.
+    """
+    keep, numbers = live.copy(), np.arange(len(live))
+    while suspects := _copies(data, array, keep) or _dependent(data, array, keep):
+        channel = min(suspects, key=lambda n: _misfit(data, array, keep & (numbers != n)))
+        keep[channel] = False
+        suspects.remove(channel)
+        fault = f"duplicates channel {suspects[0]}" if len(suspects) == 1 else COMBINED
+        warn(f"channel {channel} (from 0) {fault}, and is left out")
     return keep

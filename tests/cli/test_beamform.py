@@ -7,6 +7,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 import soundfile
 from helpers import ARRAY, MEASURED, ROOT, capture, needs_measured, sinr
@@ -16,6 +17,7 @@ from scipy.signal import fftconvolve
 import drbf
 from drbf.cli import main
 from drbf.extras import recording_report
+from drbf.extras.recording_inputs import load_response
 
 OVERVIEW = recording_report.overview
 
@@ -348,3 +350,34 @@ def test_the_recipes_of_the_manual(tmp_path, monkeypatch, capsys, number, record
     promised = re.search(r"lists (.*?°)\.", recipe, re.DOTALL)[1].replace("−", "-")
     promised = [float(angle) for angle in re.findall(r"(\S+)°", promised)]
     assert err == "" and directions(out) == pytest.approx(promised, abs=1)
+
+
+@pytest.mark.parametrize("names", [("I", "Q"), ("rx_re", "rx_im"), ("real", "imag")])
+def test_i_and_q_in_two_variables(beamform, names):
+    savemat("x.mat", dict(zip(names, [capture().real, capture().imag], strict=True)))
+    status, out, err = beamform(None, name="x.mat")
+    assert (status, err) == (0, "") and directions(out) == pytest.approx([0, 40, -30], abs=0.2)
+
+
+def test_one_workspace_does_not_serve_as_its_own_noise(beamform):
+    savemat("x.mat", {"x": capture(), "quiet": capture(angles=[0, 40], seed=1)})
+    status, _, err = beamform(None, "--sensors 8 --look -30 --variable x --noise x.mat", "x.mat")
+    assert status == 1 and "recording itself" in err and not Path("out").exists()
+
+
+@pytest.mark.parametrize("count, shown", [("2e2", 200), ("312.7", 313)])
+def test_a_count_may_be_any_number(beamform, count, shown):
+    status, out, _ = beamform(capture() @ capture().conj().T, f"--covariance {count} --look -30")
+    assert status == 0 and f" {shown} snapshots" in out
+
+
+@pytest.mark.parametrize("title", [None, "angle", "theta (rad)"])
+@pytest.mark.parametrize("is_index", [True, False])
+def test_a_response_that_pandas_wrote(tmp_path, title, is_index):
+    angles = np.arange(0, 90.0)
+    index = pd.Index(np.radians(angles) if title == "theta (rad)" else angles, name=title)
+    table = pd.DataFrame(ARRAY.steering(angles), index)
+    (table if is_index else table.reset_index(names=title or "deg")).to_csv(tmp_path / "r.csv")
+    read = load_response(tmp_path / "r.csv")
+    np.testing.assert_allclose(read[0], angles)
+    np.testing.assert_allclose(read[1], ARRAY.steering(angles))

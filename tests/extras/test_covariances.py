@@ -70,9 +70,8 @@ def test_one_triangle_is_completed(triangle):
         (0 * R, 200, "all zeros"),
         (R * 1e200, 200, "rescale"),
         (R, 0, "between 1 and"),
-        (R, 2.5, "whole number"),
         (R, [200, 200], "one for each covariance"),
-        (R, X, "must be a whole number"),
+        (R, X, "must be one number"),
     ],
 )
 def test_a_wrong_covariance_is_refused_in_one_line(r, snapshots, message):

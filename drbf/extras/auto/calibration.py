@@ -19,17 +19,19 @@ from drbf.extras.auto.algebra import (
     put,
     take,
 )
-from drbf.extras.auto.evidence import TAILS
-from drbf.extras.auto.noise import LARGE
+from drbf.extras.auto.evidence import PRIOR_SHAPE
+from drbf.extras.auto.noise import MANY_SENSORS
 from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import search_step
 from drbf.paper.signal_model import apply
 
-LEAST, USUAL, MOST = 1e-14, 0.05, 0.3  # variances of an error, for each sensor
-CLEAR = 3  # an error this many times the sampling noise is no accident
-DOUBT = 4  # the log evidence that shared errors must gain
-STRIDE = 4  # the longest step of an error, in deviations of its prior
-MARGIN = 10  # the factor on the own errors' variance, for what a fit of shared errors absorbs
+#: Variances of an error, for each sensor.
+MIN_VAR, USUAL_VAR, MAX_VAR = 1e-14, 0.05, 0.3
+SIGNIFICANT_ERROR = 3  # an error this many times the sampling noise is no accident
+SHARED_EVIDENCE = 4  # the log evidence that shared errors must gain
+MAX_STEP = 4  # the longest step of an error, in deviations of its prior
+#: The factor on the own errors' variance, for what a fit of shared errors absorbs.
+OWN_ERROR_FACTOR = 10
 
 
 class Calibration(NamedTuple):
@@ -104,7 +106,7 @@ def _gauss_newton(model: _Linear, offset: np.ndarray, deviation: np.ndarray) -> 
     precision = 2 * jacobian @ jacobian.mT * (1 + 1e-10 * identity) + identity
     covariance = np.linalg.inv(precision)
     step = apply(covariance, 2 * apply(jacobian, residual) - offset / deviation)
-    step /= np.maximum(abs(step).max(axis=-1, keepdims=True) / STRIDE, 1)
+    step /= np.maximum(abs(step).max(axis=-1, keepdims=True) / MAX_STEP, 1)
     left = (residual - apply(jacobian.mT, step)).view(complex).reshape(model.residual.shape)
     return _Posterior(step * deviation, left, precision, covariance)
 
@@ -114,8 +116,8 @@ def _own_variances(errors: np.ndarray, known: np.ndarray, own: np.ndarray) -> np
 
     It is drawn towards the variance of all sources, the more so the less is known.
     """
-    weight = known / (TAILS + known)
-    alone = (energy(errors) / (known + own / USUAL)).clip(LEAST, 1)
+    weight = known / (PRIOR_SHAPE + known)
+    alone = (energy(errors) / (known + own / USUAL_VAR)).clip(MIN_VAR, 1)
     common = np.exp(np.vecdot(weight, np.log(alone)) / weight.sum(axis=-1))
     return common[:, None] * (1 - weight) + alone * weight
 
@@ -130,11 +132,11 @@ def _update_variances(
     """
     (n, k), m = fit.residual.shape[1:], own.shape[1]
     fixed = 1 - fit.covariance.diagonal(0, 1, 2)
-    variances = (errors[:, m:] ** 2 @ kinds) / (fixed[:, m:] @ kinds + 1e-9)
+    shared = ((errors[:, m:] ** 2 @ kinds) / (fixed[:, m:] @ kinds + 1e-9)).clip(MIN_VAR, MAX_VAR)
     spare = k * (n - m) - fixed.sum(axis=-1, keepdims=True) / 2
     own_errors = fit.residual @ adjoint(model.amplitudes) * own[:, None]
     known = np.maximum(spare / k, 0.25) * own * energy(model.amplitudes, -1) + TINY
-    return variances.clip(LEAST, MOST), _own_variances(own_errors, known, own), own_errors, spare
+    return shared, _own_variances(own_errors, known, own), own_errors, spare
 
 
 def _log_evidence(model: _Linear, fit: _Posterior, offset: np.ndarray) -> np.ndarray:
@@ -207,17 +209,17 @@ def calibrate(
     """
     (n, k), a = space.y.shape[1:], space.at(angles)
     left = energy(space.y - a @ (pseudo_inverse(a) @ space.y)) / energy(space.y)
-    alone = _fit(space, angles, signal, left.mean(axis=-1).clip(LEAST), False)
+    alone = _fit(space, angles, signal, left.mean(axis=-1).clip(MIN_VAR), False)
     power = space.powers(a)
     alone = alone._replace(error=typical(alone.own, power, signal))
-    clear = np.flatnonzero(np.vecdot(alone.own, power) > CLEAR * space.sampling[:, 0])
-    if not (share and k > 1 and n <= LARGE and clear.size):
+    clear = np.flatnonzero(np.vecdot(alone.own, power) > SIGNIFICANT_ERROR * space.sampling[:, 0])
+    if not (share and k > 1 and n <= MANY_SENSORS and clear.size):
         return alone
     start = np.average(alone.own, axis=-1, weights=power)
     both = _fit(space.take(clear), angles[clear], signal[clear], start[clear], True)
-    own = np.minimum(MARGIN * both.own, np.maximum(both.own, alone.own[clear]))
+    own = np.minimum(OWN_ERROR_FACTOR * both.own, np.maximum(both.own, alone.own[clear]))
     both = both._replace(own=own, error=alone.error[clear])
-    better = both.evidence > alone.evidence[clear] + DOUBT
+    better = both.evidence > alone.evidence[clear] + SHARED_EVIDENCE
     more = both.modes.shape[2] - alone.modes.shape[2]
     alone = alone._replace(modes=np.pad(alone.modes, [(0, 0), (0, 0), (0, more), (0, 0)]))
     return put(alone, clear[better], take(both, better))

@@ -6,7 +6,7 @@ import numpy as np
 
 from drbf.extras.auto.algebra import TINY, adjoint, energy, pseudo_inverse, put, take
 from drbf.extras.auto.evidence import (
-    POOR,
+    LARGE_VARIANCE,
     Fit,
     in_sector,
     judge,
@@ -19,13 +19,15 @@ from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import all_angles, search_step, sector_angles
 
 EXCHANGES = 6  # the most directions that are tried elsewhere
-EXTRA = 2  # the most directions beyond the number of eigenvalues
-SPARE = 3  # the real equations that must be left to test them, or luck would pass for a fit
+EXTRA_WAVES = 2  # the most directions beyond the number of eigenvalues
+MIN_EQUATIONS = 3  # the real equations that must be left to test them, or luck would pass for a fit
 #: The log prior against one more direction, for each equation that is left to test it, is
-#: RARE + MIMIC × the steering error. Real errors are smooth, and so they mimic a coherent wave.
-RARE, MIMIC = 0.4, 6
-ALIKE = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
-SPREAD = 3  # the prior odds that a second wave in the sector, as strong as the first, is signal
+#: WAVE_PENALTY + ERROR_PENALTY × the steering error. Real errors are smooth, and so they can pass
+#: for a coherent wave.
+WAVE_PENALTY, ERROR_PENALTY = 0.4, 6
+SIMILAR_COS2 = 0.7  # the squared cosine past which two vectors, or two waveforms, are much alike
+#: The prior odds that a second wave in the sector, as strong as the first, is signal.
+SCATTERING_ODDS = 3
 
 
 def search_grid(space: Subspace) -> np.ndarray:
@@ -86,7 +88,7 @@ def _into_sector(space: Subspace, fit: Fit) -> Fit:
     """
     manifold = space.manifold
     filled = in_sector(fit.angles, manifold).any(axis=-1)
-    empty = np.flatnonzero(~filled & (steering_error(space, fit) < POOR))
+    empty = np.flatnonzero(~filled & (steering_error(space, fit) < LARGE_VARIANCE))
     if not empty.size:
         return fit
     space, best = space.take(empty), take(fit, empty)
@@ -124,7 +126,7 @@ def one_for_each(space: Subspace) -> Fit:
     return fit
 
 
-def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fit]]:
+def locate(space: Subspace, extra: int = EXTRA_WAVES) -> Iterator[tuple[np.ndarray, Fit]]:
     """The items of the batch that need k, k + 1, … directions, each time with their fit.
 
     Coherent waves share an eigenvalue, so there can be more directions than eigenvalues.
@@ -134,13 +136,13 @@ def locate(space: Subspace, extra: int = EXTRA) -> Iterator[tuple[np.ndarray, Fi
     free = judge(space, one_for_each(space).angles, pointed=True)  # no wave is moved to the sector
     fit = _into_sector(space, free)
     for m in range(k, k + extra):
-        if 2 * k * (n - m - 1) - (m + 1) < SPARE:
+        if 2 * k * (n - m - 1) - (m + 1) < MIN_EQUATIONS:
             break
         gains = _gains(space, free.angles, free.variance, _unit_vectors(space, grid))
         free = _settle(space, np.c_[free.angles, grid[gains.argmax(axis=-1)]], pointed=True)
         more = _into_sector(space, free)
-        error = np.sqrt(steering_error(space, more))
-        better = more.evidence > fit.evidence + (RARE + MIMIC * error) * k * (n - m - 1)
+        penalty = WAVE_PENALTY + ERROR_PENALTY * np.sqrt(steering_error(space, more))
+        better = more.evidence > fit.evidence + penalty * k * (n - m - 1)
         if not better.all():
             yield items[~better], take(fit, ~better)
         if not better.any():
@@ -171,8 +173,8 @@ def signal_waves(space: Subspace, fit: Fit) -> np.ndarray:
     first, depth = abs(away).argmin(axis=-1, keepdims=True), half - abs(away)
     odds = log_ndtr(depth / np.hypot(width, half / 5)) - log_ndtr(-depth / width)
     odds -= (away - np.take_along_axis(away, first, 1)) ** 2 / (2 * (width**2 + half**2 / 4))
-    near = (depth >= 0) | (_likeness(a.mT, first) > ALIKE)
-    echo = near & (_likeness(pseudo_inverse(a) @ space.y, first) > ALIKE)
+    near = (depth >= 0) | (_likeness(a.mT, first) > SIMILAR_COS2)
+    echo = near & (_likeness(pseudo_inverse(a) @ space.y, first) > SIMILAR_COS2)
     odds = np.where(echo, np.maximum(odds, 0), odds)
-    odds += np.log(SPREAD * np.take_along_axis(power, first, 1) / power)
+    odds += np.log(SCATTERING_ODDS * np.take_along_axis(power, first, 1) / power)
     return (odds > 0) | (np.arange(away.shape[1]) == first)

@@ -25,9 +25,10 @@ from drbf.methods.geometry import search_step, wrap
 from drbf.methods.inputs import Manifold
 
 VARIANCES = np.logspace(-7, 0, 22)  # the steering errors that an explanation may assume
-TAILS = 4  # the shape of the inverse gamma law that lets one source err more than the others
-POOR = 0.05  # the variance of the steering error past which a linear model of it is doubtful
-POINTED = 10  # the prior odds that the user has pointed the sector at a source
+PRIOR_SHAPE = 4  # the shape of the inverse gamma law that lets one source err more than the others
+#: The variance of the steering error past which a linear model of it is doubtful.
+LARGE_VARIANCE = 0.05
+SECTOR_ODDS = 10  # the prior odds that the user has pointed the sector at a source
 
 
 class Fit(NamedTuple):
@@ -60,12 +61,12 @@ def _unexplained(space: Subspace, left: np.ndarray, size: int) -> tuple[np.ndarr
     It is a Student law, taken at the best of ``VARIANCES``.
     """
     n, k = space.y.shape[1:]
-    scale = TAILS * (space.sampling + VARIANCES[:, None, None] * energy(space.y) / n)
-    fits = -(size * np.log(scale) + (size + TAILS) * np.log1p(left / scale)).sum(axis=-1)
+    scale = PRIOR_SHAPE * (space.sampling + VARIANCES[:, None, None] * energy(space.y) / n)
+    fits = -(size * np.log(scale) + (size + PRIOR_SHAPE) * np.log1p(left / scale)).sum(axis=-1)
     ties_to_least = 1e-6 * np.arange(len(fits))[:, None]
     best = (fits - ties_to_least).argmax(axis=0), np.arange(len(left))
-    constant = k * (lgamma(size + TAILS) - lgamma(TAILS))
-    return fits[best] + constant, (scale[best] + left) / (TAILS + size)
+    constant = k * (lgamma(size + PRIOR_SHAPE) - lgamma(PRIOR_SHAPE))
+    return fits[best] + constant, (scale[best] + left) / (PRIOR_SHAPE + size)
 
 
 def _explained(a: np.ndarray, b: np.ndarray, variance: np.ndarray) -> np.ndarray:
@@ -96,7 +97,7 @@ def judge(space: Subspace, angles: np.ndarray, pointed: bool) -> Fit:
     beamwidths = 1 + array.aperture * array.span / 45
     evidence -= np.log(beamwidths * np.sqrt(1 + sharpness)).sum(axis=-1)
     if pointed:
-        odds = POINTED * 2 * array.span / manifold.sector
+        odds = SECTOR_ODDS * 2 * array.span / manifold.sector
         evidence += np.log(odds) * in_sector(angles, manifold).any(axis=-1)
     return Fit(angles, evidence, variance)
 

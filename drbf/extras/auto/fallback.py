@@ -7,15 +7,16 @@ what is nearest to the look direction. No wave is called coherent, and no error 
 import numpy as np
 
 from drbf.extras.auto.algebra import TINY, adjoint, diagonal, energy, solve
-from drbf.extras.auto.calibration import CLEAR, MARGIN, Calibration, typical
+from drbf.extras.auto.calibration import OWN_ERROR_FACTOR, SIGNIFICANT_ERROR, Calibration, typical
 from drbf.extras.auto.directions import beside_look
-from drbf.extras.auto.evidence import POOR
+from drbf.extras.auto.evidence import LARGE_VARIANCE
 from drbf.extras.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
 
-MENDED = 0.01  # the variance that calibration must provably get under, to lift that doubt
-POINTING = 2  # the factor on an error's variance, for the error of the direction
-WIDEN = 3  # a leak that the data insist on widens its prior to this many times its square
+#: The variance that calibration must provably get under, for the model to be used after all.
+SMALL_VARIANCE = 0.01
+POINTING_FACTOR = 2  # the factor on an error's variance, for the error of the direction
+PRIOR_WIDENING = 3  # a leak that the data insist on widens its prior to this many times its square
 
 
 def is_poor(space: Subspace, true: Calibration, signal: np.ndarray) -> np.ndarray:
@@ -24,8 +25,8 @@ def is_poor(space: Subspace, true: Calibration, signal: np.ndarray) -> np.ndarra
     What is left is the sources' own error, and what sampling noise could hide of it.
     """
     sampling = space.sampling[:, 0] * space.y.shape[1] / energy(space.y)[:, 0]
-    left = typical(true.own, space.powers(true.vectors), signal) + MARGIN * sampling
-    return (true.error > POOR + CLEAR * sampling) & (left > MENDED)
+    left = typical(true.own, space.powers(true.vectors), signal) + OWN_ERROR_FACTOR * sampling
+    return (true.error > LARGE_VARIANCE + SIGNIFICANT_ERROR * sampling) & (left > SMALL_VARIANCE)
 
 
 def may_hold_signal(space: Subspace, angles: np.ndarray) -> np.ndarray:
@@ -56,10 +57,10 @@ def subspace_weights(space: Subspace) -> np.ndarray:
     precision = 1 / (1 / space.snapshots[:, None] + errors[:, -1:] / values)
     v, leaks = signal, np.zeros(1)
     for _ in range(4):
-        expected = POINTING * errors[:, :-1] * np.vecdot(abs(v) ** 2, 1 / values)[:, None]
+        expected = POINTING_FACTOR * errors[:, :-1] * np.vecdot(abs(v) ** 2, 1 / values)[:, None]
         variance = np.maximum(expected, leaks)
         nulls = others / (variance[:, None] + TINY) @ adjoint(others)
         v = solve(diagonal(precision) + nulls, precision * signal)
-        leaks = WIDEN * abs(apply(adjoint(others), v)) ** 2
+        leaks = PRIOR_WIDENING * abs(apply(adjoint(others), v)) ** 2
     w = apply(space.y, v / (values + 1))
     return w / np.vecdot(a[..., -1], w)[:, None]

@@ -20,17 +20,21 @@ from drbf.extras.auto.subspace import Subspace
 from drbf.methods.geometry import search_step
 from drbf.paper.signal_model import apply
 
-CAUTION = 0.04  # a shortfall of d dB under delay and sum costs d + CAUTION × d²
-EVEN_ERROR = 0.1  # the variance of the steering error at which the model's reading has the odds 1
-UNSEEN = 3  # the odds that the signal is under the noise, where each source's begin at 1
-BLUR = 0.2  # is added to each misfit, because a room can make a wrong direction fit well by luck
-ROUGH = 0.3  # the prior odds that the errors are so smooth that they move a source's direction
-FAINT = 3e-3  # of the strongest source's power: a fainter one may well be its echo
+LOSS_CURVATURE = 0.04  # a shortfall of d dB under delay and sum costs d + LOSS_CURVATURE × d²
+#: The variance of the steering error at which the model's reading has the odds 1.
+EVEN_ODDS_VARIANCE = 0.1
+WEAK_SIGNAL_ODDS = 3  # the odds that the signal is under the noise, where each source's begin at 1
+#: This is added to each misfit, because a room can make a wrong direction fit well by luck.
+MISFIT_FLOOR = 0.2
+#: The prior odds that the errors are so smooth that they move a source's direction.
+SMOOTH_ERROR_ODDS = 0.3
+ECHO_POWER = 3e-3  # of the strongest source's power: a fainter one may well be its echo
 HEADROOM = 1.5  # the most that the output can exceed the sources' power at a sensor
-AIM = 1 / 8  # of the sector: the deviation of the signal's direction, if the user aimed with care
-INDEPENDENT, SMOOTH = 0.8, 0.5  # the shares of the N dimensions that such errors have
-MOST = 30  # the most dimensions that count
-SPARE = 6  # the dimensions that must be left beside the waves for the model's fit to count in full
+POINTING_STD = 1 / 8  # of the sector: the deviation of the signal's direction from the look
+INDEPENDENT_SHARE, SMOOTH_SHARE = 0.8, 0.5  # the shares of the N dimensions that such errors have
+MAX_DIMENSIONS = 30  # the most dimensions that count
+#: The dimensions that must be left beside the waves for the model's fit to count in full.
+TEST_DIMENSIONS = 6
 MODEL, DELAY_AND_SUM, SOFTENED = range(3)  # the choices, in their order along the last axis
 
 
@@ -68,21 +72,21 @@ def _odds(space: Subspace, sources: np.ndarray) -> np.ndarray:
     a = manifold.steering(grid).mT
     fit = abs(adjoint(sources) @ a) ** 2 / (energy(sources)[..., None] * energy(a)[..., None, :])
     away, step = abs(manifold.offset(grid)), np.degrees(search_step(manifold.array))
-    near_look = np.exp(-((away / max(AIM * manifold.sector, step / 2)) ** 2) / 2)
+    near_look = np.exp(-((away / max(POINTING_STD * manifold.sector, step / 2)) ** 2) / 2)
     in_sector = away <= max(manifold.sector / 2, step)
-    closeness = BLUR / (BLUR + 1 - fit)
+    closeness = MISFIT_FLOOR / (MISFIT_FLOOR + 1 - fit)
 
     def odds(share: float, prior: np.ndarray) -> np.ndarray:
-        likelihood = closeness ** min(share * a.shape[-2], MOST) + TINY
+        likelihood = closeness ** min(share * a.shape[-2], MAX_DIMENSIONS) + TINY
         return likelihood @ prior / prior.sum() / likelihood.mean(axis=-1)
 
-    return odds(INDEPENDENT, near_look) + ROUGH * odds(SMOOTH, in_sector)
+    return odds(INDEPENDENT_SHARE, near_look) + SMOOTH_ERROR_ODDS * odds(SMOOTH_SHARE, in_sector)
 
 
 def _model_odds(model: Model, waves: int) -> np.ndarray:
     """``(B,)``: they grow as the error shrinks, but only if dimensions are left to test the fit."""
-    sensors = model.weights.shape[-1]
-    return (EVEN_ERROR / (model.error + 1e-6)) ** np.clip((sensors - waves - 1) / SPARE, 0, 1)
+    spare = model.weights.shape[-1] - waves - 1
+    return (EVEN_ODDS_VARIANCE / (model.error + 1e-6)) ** np.clip(spare / TEST_DIMENSIONS, 0, 1)
 
 
 def _gains_db(
@@ -117,7 +121,7 @@ def _expected_loss(
     shortfalls = (-gains).clip(0)
     gains = gains.copy()
     gains[..., MODEL] = np.where(model_is_right, gains.max(axis=-1), gains[..., MODEL])
-    return apply((CAUTION * shortfalls**2 - gains).mT, chances) / chances.sum(axis=-1)[:, None]
+    return apply((LOSS_CURVATURE * shortfalls**2 - gains).mT, chances) / chances.sum(-1)[:, None]
 
 
 def _power_scales(
@@ -162,7 +166,7 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
     sources, look = space.y @ rotation, space.manifold.look_vector
     at_sensors = unwhiten @ sources
     odds, powers = _odds(space, at_sensors), energy(at_sensors) / energy(look, -1)[..., None]
-    odds *= powers / (powers + FAINT * powers.max(axis=-1, keepdims=True))
+    odds *= powers / (powers + ECHO_POWER * powers.max(axis=-1, keepdims=True))
 
     delay_and_sum = apply(unwhiten.mT, look)
     # The softened weights are Y(YᴴY + I)⁻¹Cg, which pass each source with about its gain in g.
@@ -176,13 +180,14 @@ def least_loss(space: Subspace, angles: np.ndarray, model: Model) -> tuple[np.nd
     agreed[items, passed[..., MODEL].argmax(axis=-1)] |= model.found
     together = (agreed[..., None] & agreed[:, None]) | np.eye(k, dtype=bool)
     gains = _gains_db(space, model, choices, passed, together @ passed)
-    unseen = UNSEEN / (1 + FAINT * energy(sources).max(axis=-1))  # FAINT, at the noise's level
+    unseen = WEAK_SIGNAL_ODDS / (1 + ECHO_POWER * energy(sources).max(axis=-1))
     chances = np.c_[odds, _model_odds(model, angles.shape[1]), unseen]
     model_is_right = np.c_[agreed, np.ones(len(items), bool), ~model.found]
     loss = _expected_loss(gains, model_is_right, chances)
 
     scales = _power_scales(powers, passed, agreed, chances)
-    loss[:, MODEL] += CAUTION * (10 * np.log10(scales[:, MODEL])) ** 2  # a sound model needs none
+    # A sound model needs no change of scale.
+    loss[:, MODEL] += LOSS_CURVATURE * (10 * np.log10(scales[:, MODEL])) ** 2
     limit = HEADROOM * powers.sum(axis=-1, keepdims=True) / passed.sum(axis=1)
     scales[:, DELAY_AND_SUM] = np.minimum(scales[:, DELAY_AND_SUM], limit[:, DELAY_AND_SUM])
     loss[scales > limit] = np.inf  # such weights pass mostly what is not the signal

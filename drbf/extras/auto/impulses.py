@@ -12,7 +12,7 @@ from drbf.methods.counting import FALSE_ALARM, count_sources
 from drbf.methods.geometry import Array, all_angles, search_step
 from drbf.paper.signal_model import Eigen, decompose, sample_covariance
 
-LONG = 100  # snapshots for each sensor; in more, impulses average to white noise
+MAX_SNAPSHOTS = 100  # snapshots for each sensor; in more, impulses average to white noise
 
 
 def _too_loud(x: np.ndarray, r: Eigen, count: np.ndarray) -> np.ndarray:
@@ -61,7 +61,7 @@ def without_impulses(
     them and R for the others.
     """
     n, suspect = x.shape[-2], np.zeros((len(x), x.shape[-1]), bool)
-    if (short := count <= LONG * n).any():
+    if (short := count <= MAX_SNAPSHOTS * n).any():
         suspect[short] = _too_loud(x[short], take(r, short), count[short])
     if (some := suspect.any(axis=-1)).any():
         suspect[some] &= ~_bursts(x[some], suspect[some], count[some], array)

@@ -11,7 +11,8 @@ from drbf.extras.auto.calibration import Calibration
 from drbf.extras.auto.subspace import Subspace
 from drbf.paper.signal_model import apply
 
-COHERENT = 15  # the log-likelihood that it takes to call a correlation coherence, and not a leak
+#: The log-likelihood that it takes to call a correlation coherence, and not a leak.
+COHERENCE_EVIDENCE = 15
 
 
 def _prior(
@@ -67,7 +68,7 @@ def cancel_leaks(
         options = used & (identity == 0)[:, None]  # (m, B, m): each with one more beam left out
         others, surprises = posterior(options)
         best = surprises.argmin(axis=0), np.arange(len(w))
-        drop = surprise - surprises[best] > COHERENT
+        drop = surprise - surprises[best] > COHERENCE_EVIDENCE
         if not drop.any():
             break
         used[drop], shares[drop] = options[best][drop], others[best][drop]

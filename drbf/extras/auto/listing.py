@@ -3,7 +3,8 @@
 import numpy as np
 
 from drbf.extras.auto.algebra import TINY, energy, pseudo_inverse
-from drbf.extras.auto.directions import ALIKE, one_for_each, search_grid
+from drbf.extras.auto.directions import SIMILAR_COS2, one_for_each, search_grid
+from drbf.extras.auto.hedge import HEADROOM
 from drbf.extras.auto.impulses import without_impulses
 from drbf.extras.auto.noise import Noise, fit_noise
 from drbf.extras.auto.subspace import Subspace
@@ -12,13 +13,15 @@ from drbf.methods.geometry import search_step
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import Eigen
 
-FLAT = 3  # so many equal eigenvalues show that the noise's model is right, and so is the count
-SMOOTHED = 4  # the snapshots over which a wave's loudness is averaged
-FOLLOWS = 0.4  # the correlation of two loudnesses past which one wave is the other's echo
-QUIET = 0.2  # of the mean loudness: under this, the sources have not begun or have ended
-FAINT = 0.03  # of a source's eigenvalue: the most that its bandwidth is taken to add
-STEADY = 0.9  # the correlation of successive snapshots past which a source is a steady tone
-CHANCE = 2.8  # standard deviations of that correlation, for unrelated waves
+#: So many equal eigenvalues show that the noise's model is right, and so is the count.
+FLOOR_EIGENVALUES = 3
+BLOCK_LENGTH = 4  # the snapshots over which a wave's loudness is averaged
+ECHO_CORRELATION = 0.4  # the correlation of two loudnesses past which one wave is the other's echo
+QUIET_LEVEL = 0.2  # of the mean loudness: under this, the sources have not begun or have ended
+BANDWIDTH_POWER = 0.03  # of a source's eigenvalue: the most that its bandwidth is taken to add
+#: The correlation of successive snapshots past which a source is a steady tone.
+TONE_CORRELATION = 0.9
+Z_SCORE = 2.8  # the standard deviations by which a correlation of loudnesses must exceed chance
 
 
 def _noise(data: Data, manifold: Manifold, coloured: bool = True) -> tuple[Noise, float]:
@@ -40,14 +43,14 @@ def _waves(space: Subspace) -> tuple[np.ndarray, np.ndarray]:
 
 def _loudness(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     """``(m, blocks)``, without a quiet start and end or gaps of zeros, which all waves share."""
-    blocks, step = x.shape[1] // SMOOTHED, SMOOTHED * 2**14  # in pieces, to bound the memory
-    pieces = np.split(x[:, : blocks * SMOOTHED], range(step, blocks * SMOOTHED, step), axis=1)
+    blocks, step = x.shape[1] // BLOCK_LENGTH, BLOCK_LENGTH * 2**14  # pieces bound the memory
+    pieces = np.split(x[:, : blocks * BLOCK_LENGTH], range(step, blocks * BLOCK_LENGTH, step), 1)
     loudness = np.hstack(
-        [energy((beams @ piece).reshape(len(beams), -1, SMOOTHED), -1) for piece in pieces]
+        [energy((beams @ piece).reshape(len(beams), -1, BLOCK_LENGTH), -1) for piece in pieces]
     )
     level = (loudness * blocks / (loudness.sum(axis=1, keepdims=True) + TINY)).mean(axis=0)
-    begun, goes_on = np.cumsum(level > QUIET) > 0, np.cumsum(level[::-1] > QUIET)[::-1] > 0
-    return loudness[:, begun & goes_on & (level > 1e-9)]
+    begun, goes_on = np.cumsum(level > QUIET_LEVEL), np.cumsum(level[::-1] > QUIET_LEVEL)[::-1]
+    return loudness[:, (begun > 0) & (goes_on > 0) & (level > 1e-9)]
 
 
 def _broadband(noise: Noise, space: Subspace, angles: np.ndarray) -> int:
@@ -66,7 +69,7 @@ def _broadband(noise: Noise, space: Subspace, angles: np.ndarray) -> int:
 
     for m in range(-(-k // len(tuned)), k):
         each = -(-k // m)
-        if m * each < n and noise.values[0, m] < FAINT * noise.values[0, m - 1]:
+        if m * each < n and noise.values[0, m] < BANDWIDTH_POWER * noise.values[0, m - 1]:
             strong = _waves(Subspace.of(noise, space.manifold, m))[0]
             band = np.concatenate([one.steering(strong) for one in tuned[:each]])
             if left(band) < left(array.steering(angles)) / 2:
@@ -81,7 +84,7 @@ def _independent(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     it grows loud and quiet with its source, as another talker does not.
     """
     keep = np.ones(len(beams), bool)
-    if x.shape[1] < SMOOTHED:
+    if x.shape[1] < BLOCK_LENGTH:
         return keep
     loudness = _loudness(beams, x)
     if (blocks := loudness.shape[1]) <= 3:
@@ -89,15 +92,15 @@ def _independent(beams: np.ndarray, x: np.ndarray) -> np.ndarray:
     mean = loudness.mean(axis=1, keepdims=True)
     change = loudness / (mean + TINY) - 1
     change /= np.sqrt(energy(change, -1) + 0.01 * blocks)[:, None]  # a steady tone follows nothing
-    follows = change @ change.T > max(FOLLOWS, np.tanh(CHANCE / np.sqrt(blocks - 3)))
+    follows = change @ change.T > max(ECHO_CORRELATION, np.tanh(Z_SCORE / np.sqrt(blocks - 3)))
     for wave in range(1, len(keep)):
         keep[wave] = not (follows[wave, :wave] & keep[:wave]).any()
     return keep
 
 
-def _is_steady(waveform: np.ndarray) -> bool:
-    """Whether it is one tone, so that each snapshot is the one before turned by a fixed phase."""
-    return bool(abs(np.vdot(waveform[:-1], waveform[1:])) > STEADY * energy(waveform[1:], -1))
+def _is_steady(y: np.ndarray) -> bool:
+    """Whether ``y`` is one tone: each snapshot is the last, turned by a fixed phase."""
+    return bool(abs(np.vdot(y[:-1], y[1:])) > TONE_CORRELATION * energy(y[1:], -1))
 
 
 def _incoherent(space: Subspace, angles: np.ndarray) -> int:
@@ -109,7 +112,7 @@ def _incoherent(space: Subspace, angles: np.ndarray) -> int:
     kept = np.empty((space.y.shape[2], 0))
     for row in (pseudo_inverse(space.at(angles)) @ space.y)[0]:
         basis = np.linalg.qr(kept)[0]
-        if energy(row @ basis.conj(), -1) < ALIKE * energy(row, -1):
+        if energy(row @ basis.conj(), -1) < SIMILAR_COS2 * energy(row, -1):
             kept = np.c_[kept, row]
     return kept.shape[1]
 
@@ -119,7 +122,7 @@ def _without_echoes(data: Data, noise: Noise, space: Subspace, angles: np.ndarra
     (n, k), count = space.y.shape[1:], len(angles)
     if _is_steady(data.eigen.vectors[:, 0].conj() @ data.x):
         count = _incoherent(space, angles)
-    if n - k >= FLAT and significant(noise.values, noise.snapshots) == k:
+    if n - k >= FLOOR_EIGENVALUES and significant(noise.values, noise.snapshots) == k:
         return count
     beams = (pseudo_inverse(space.at(angles)) @ space.whitener)[0]
     return min(count, int(_independent(beams, data.x).sum()))
@@ -144,6 +147,12 @@ def _nearest_alias(space: Subspace, angle: float) -> float:
 
 def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray, float]:
     """Angles, powers and the noise power; of aliases, the nearest to the look direction."""
+
+    def in_white_noise(count: int) -> tuple[Subspace, np.ndarray, np.ndarray]:
+        """A fitted noise's whitener would magnify the waves that are now left out."""
+        space = Subspace.of(_noise(data, manifold, coloured=False)[0], manifold, count)
+        return space, *_waves(space)
+
     noise, unit = _noise(data, manifold)
     k = int(noise.sources[0])
     space = Subspace.of(noise, manifold, k)
@@ -152,13 +161,15 @@ def list_sources(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray
         space = Subspace.of(noise, manifold, fewer)
         angles, powers = _waves(space)
     elif k > 1 and (fewer := _without_echoes(data, noise, space, angles)) < len(angles):
-        # The noise was fitted without these echoes, and its whitener would magnify them.
-        noise = _noise(data, manifold, coloured=False)[0]
-        space = Subspace.of(noise, manifold, fewer)
-        angles, powers = _waves(space)
-    unit *= space.noise.item()
-    floor = unit * float(energy(np.linalg.inv(noise.whitener[0])).mean())
-    return np.array([_nearest_alias(space, angle) for angle in angles]), powers * unit, floor
+        space, angles, powers = in_white_noise(fewer)
+    # Waves that nearly cancel each other can fit anything, with more power than was measured.
+    heard, most = np.mean(data.eigen.values) / unit, len(angles)
+    while most and powers.sum() * space.noise.item() > HEADROOM * heard:
+        space, angles, powers = in_white_noise(most)
+        most -= 1
+    floor = min(space.noise.item() * energy(np.linalg.inv(space.whitener[0])).mean(), heard)
+    angles = np.array([_nearest_alias(space, angle) for angle in angles])
+    return angles, powers * space.noise.item() * unit, float(floor * unit)
 
 
 def plane_wave_misfit(data: Data, manifold: Manifold) -> float:

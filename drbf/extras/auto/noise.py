@@ -13,10 +13,11 @@ from drbf.methods.geometry import Array
 from drbf.paper.signal_model import Eigen, decompose
 
 FLOOR = 1e-13  # of the largest eigenvalue: white noise that covers the rounding errors
-LARGE = 128  # sensors; past this, the noise is taken as white and no error as shared
+MANY_SENSORS = 128  # sensors; past this, the noise is taken as white and no error as shared
 RATIOS = 2 * 16.0 ** np.arange(3)  # first tries of ρ, the diffuse noise's power over the white
 FACTORS = 4.0 ** np.outer(0.5 ** np.arange(5), [1, -1]).ravel()  # and then, factors on the best
-FITTED = 50  # snapshots for each sensor; more would take a fitted noise's small misfit for sources
+#: Snapshots for each sensor; more would take a fitted noise's small misfit for sources.
+TRUSTED_SNAPSHOTS = 50
 NAMES = np.array([["white", "diffuse"], ["unequal", "diffuse and unequal"]])
 
 
@@ -152,10 +153,10 @@ def fit_noise(r: Eigen, count: np.ndarray, array: Array, coloured: bool = True) 
     """The noise of covariances ``(B, N, N)`` from ``count`` ``(B,)`` snapshots, in units of λ₁."""
     values, vectors = r.values / r.values[:, :1] + FLOOR, r.vectors.copy()
     whitener, name = np.zeros(vectors.shape) + np.eye(array.sensors), np.full(len(count), "white")
-    if coloured and array.sensors <= LARGE:
+    if coloured and array.sensors <= MANY_SENSORS:
         whitener, name = _best_whitener(Eigen(values, vectors), count, array)
         other = name != "white"
         matrix = Eigen(values[other], vectors[other]).matrix()
         values[other], vectors[other] = _whitened(matrix, whitener[other])
-    trusted = np.where(name != "white", np.minimum(count, FITTED * array.sensors), count)
+    trusted = np.where(name != "white", np.minimum(count, TRUSTED_SNAPSHOTS * array.sensors), count)
     return Noise(whitener, values, vectors, _count(values, trusted), name, count)

@@ -8,6 +8,8 @@ POOR_ARRAY = (
     "positions, the gains and the elevation"
 )
 
+NO_MODEL = "its model does not explain these data, so the weights are those of delay and sum"
+
 
 def _counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number or 'no'} {noun}s"
@@ -21,17 +23,19 @@ class Report:
     ``calibration_error`` is the root mean square error of an entry of the assumed steering vectors,
     and ``calibrated`` says whether the sources were used to correct the sensors. ``fallback`` is
     empty, or says why the model was not used. ``undecided`` says that the data left doubt about
-    which waves are the signal, so that weights nearer to delay and sum were the lesser risk.
+    which waves are the signal, so that the model's weights were too great a risk. ``delay_and_sum``
+    says that the weights are those of delay and sum, up to their scale.
     """
 
     sources: int
     signal_found: bool
     noise: str
-    impulses: int
-    calibration_error: float
-    calibrated: bool
-    fallback: str
+    impulses: int = 0
+    calibration_error: float = 0
+    calibrated: bool = False
+    fallback: str = ""
     undecided: bool = False
+    delay_and_sum: bool = False
 
     def __str__(self) -> str:
         parts = [_counted(self.sources, "source"), f"{self.noise} noise"]
@@ -44,7 +48,9 @@ class Report:
         if self.calibrated:
             parts[-1] += ", corrected from the sources"
         if self.undecided:
-            parts.append("unsure which waves are the signal, so it stays near delay and sum")
+            parts.append("unsure which waves are the signal")
         if self.fallback:
             parts.append("fell back")
+        if self.delay_and_sum and (self.undecided or self.fallback):
+            parts.append("the weights are those of delay and sum")
         return "; ".join(parts)

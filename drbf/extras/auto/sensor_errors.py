@@ -5,6 +5,8 @@ the coupling to the nearest sensors and to the next. A vector of real errors hol
 the m angles' own errors, c, g and h.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from drbf.extras.auto.subspace import Subspace
@@ -17,6 +19,7 @@ def sizes(array: Array) -> list[int]:
     return [4, 2 * array.sensors, axes * array.sensors]
 
 
+@lru_cache(maxsize=1)
 def neighbours(array: Array) -> np.ndarray:
     """C₁ and C₂, ``(2, N, N)``: the pairs with no sensor between them, and the pairs with one."""
     d = array.distances()

@@ -1,6 +1,7 @@
 """``auto`` from end to end: its steps in order, on groups of items with equally many sources."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,14 @@ from drbf import checks
 from drbf.extras.auto import fallback
 from drbf.extras.auto.algebra import energy, pseudo_inverse, put, take
 from drbf.extras.auto.calibration import calibrate
-from drbf.extras.auto.directions import EXTRA, locate, signal_waves
+from drbf.extras.auto.directions import EXTRA_WAVES, locate, signal_waves
 from drbf.extras.auto.evidence import Fit, in_sector
 from drbf.extras.auto.hedge import Model, least_loss
 from drbf.extras.auto.impulses import without_impulses
 from drbf.extras.auto.leaks import cancel_leaks
 from drbf.extras.auto.noise import Noise, fit_noise
-from drbf.extras.auto.report import POOR_ARRAY, Report
+from drbf.extras.auto.plausibility import is_implausible
+from drbf.extras.auto.report import NO_MODEL, POOR_ARRAY, Report
 from drbf.extras.auto.subspace import Subspace
 from drbf.extras.auto.weights import model_weights
 from drbf.methods.geometry import search_step
@@ -100,7 +102,7 @@ def _block(
         fell_back=np.zeros(batch, bool),
         undecided=np.zeros(batch, bool),
     )
-    extra = 0 if "coherent waves" in without else EXTRA
+    extra = 0 if "coherent waves" in without else EXTRA_WAVES
     for items, space, fit in _groups(noise, manifold, extra):
         outcome = put(outcome, items, _from_fit(space, take(noise, items), fit, without))
     return outcome._replace(weights=apply(noise.whitener.mT, outcome.weights))
@@ -155,7 +157,10 @@ def auto(data: Data, manifold: Manifold) -> np.ndarray:
 
 
 def explain(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
-    """``auto``'s weights, and an object array with a ``Report`` for each item of the batch."""
+    """``auto``'s weights, and an object array with a ``Report`` for each item of the batch.
+
+    Weights that the data contradict are replaced by those of delay and sum.
+    """
     weights, reports = [], []
     for outcome, noise, impulses in _blocks(data, manifold):
         weights.append(outcome.weights)
@@ -172,5 +177,12 @@ def explain(data: Data, manifold: Manifold) -> tuple[np.ndarray, np.ndarray]:
             )
             for i in range(len(impulses))
         ]
-    shape = data.x.shape[:-1]
-    return np.concatenate(weights).reshape(shape), np.array(reports, np.object_).reshape(shape[:-1])
+    w, look = np.concatenate(weights).reshape(data.x.shape[:-1]), manifold.look_vector
+    refuted = is_implausible(w, data, manifold)
+    w = np.where(refuted[..., None], look / energy(look, -1)[..., None], w)
+    is_plain = abs(np.vecdot(w, look)) ** 2 > 0.9999 * energy(w, -1) * energy(look, -1)
+    for i, report in enumerate(reports):
+        if refuted.flat[i]:
+            report = replace(report, fallback=NO_MODEL, signal_found=False, calibrated=False)
+        reports[i] = replace(report, delay_and_sum=bool(is_plain.flat[i]))
+    return w, np.array(reports, np.object_).reshape(refuted.shape)

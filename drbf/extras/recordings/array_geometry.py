@@ -46,12 +46,6 @@ def load_on_array(
         raise ValueError(
             f"{title_of(path)}: one channel is too few for a beam; name a file for each sensor"
         )
-    if not x.imag.any() and options.get("frequency") is None:  # or else `load` has said so
-        warnings.warn(
-            "the samples are real, so each source shows with its mirror image; if they are a "
-            "waveform, give --rate and --frequency",
-            stacklevel=2,
-        )
     if places is None:
         return x, checks.positive("spacing", layout) * np.arange(len(x))
     return x, places if len(places) == len(x) else places[chosen]

@@ -129,6 +129,8 @@ def _is_heading(cells: list[str], kinds: str) -> bool:
         return True
     corner = len(found) - len(found.lstrip("t?"))
     counter = cells[corner:] in ([str(k + s) for k in range(len(cells) - corner)] for s in (0, 1))
+    if count > 1 and counter and ("t", "n") in zip(found[:corner], kinds, strict=False):
+        return len(cells) == len(kinds) or all(map(INDEX_NAME.fullmatch, cells[:corner]))
     if count and counter and all(map(INDEX_NAME.fullmatch, cells[:corner])):
         # pandas' 0, 1, 2, ... is sure to be a header only where it leaves room for an index
         return len(cells) == len(kinds) - 1 or any(cells[:corner]) or "n" in kinds[:corner]

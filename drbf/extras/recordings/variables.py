@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from drbf.extras.recordings.column_names import in_natural_order
+from drbf.extras.recordings.column_names import in_natural_order, iq_part
 from drbf.extras.recordings.options import Options
-from drbf.extras.recordings.streams import check_size
+from drbf.extras.recordings.streams import as_complex, check_size
 
 POSITIONS = re.compile(r"pos|xy|coord|geom|loc|layout", re.IGNORECASE)  # in a variable's name
 RATE = re.compile(r"(?i)(.*[./])?(fs|sr|rate|samp(le|ling)?[ _]?(rate|freq(uency)?))([ _]?hz)?")
@@ -56,6 +57,7 @@ def pick_samples(variables: dict[str, Variable], options: Options, notes: list[s
         variables = _stacks(variables) | variables
     if options.variable is not None:
         variables = _within(variables, options.variable)
+    variables = variables if options.iq else _with_parts_joined(variables)
     chosen = variables[_likeliest(variables, options, notes)]
     in_part = options.channels or options.rate or options.start or options.stop
     if not (chosen.on_disk and in_part):
@@ -92,6 +94,8 @@ def _likeliest(variables: dict[str, Variable], options: Options, notes: list[str
     best = narrowed(narrowed(pool, lambda variable: not variable.nested), is_long)
     ask = "name one with variable (--variable)"
     if len(best) != 1:
+        if len(best) == 2 and variables[best[0]].shape == variables[best[1]].shape:
+            ask += ", or if they are real and imaginary parts, call them I and Q"
         raise ValueError(f"holds {listing(variables, pool)}; {ask}")
     name, chosen = best[0], variables[best[0]]
     paired = [n for n, v in variables.items() if v.rank == 2 and 2 * (sensors or -1) in v.shape]
@@ -118,6 +122,21 @@ def _within(variables: dict[str, Variable], wanted: str) -> dict[str, Variable]:
     if found := {name: v for name, v in variables.items() if path(name)[: len(start)] == start}:
         return found
     raise ValueError(f"holds {listing(variables, [*variables])}, but no numeric array {wanted!r}")
+
+
+def _with_parts_joined(variables: dict[str, Variable]) -> dict[str, Variable]:
+    """The variables, with a complex one for each pair such as I and Q, or x_re and x_im."""
+    names, joined = {iq_part(name): name for name in variables}, dict(variables)
+
+    def open_(real: Variable, imaginary: Variable) -> np.ndarray:
+        return as_complex(real.open()[...], imaginary.open()[...])
+
+    for part, rest in filter(None, names):
+        i, q = names[part, rest], names.get(("q", rest))
+        if part == "i" and q and variables[i].shape == variables[q].shape:
+            both = partial(open_, joined.pop(i), joined.pop(q))
+            joined[f"{i} + j {q}"] = variables[i]._replace(open=both, on_disk=False)
+    return joined
 
 
 def _stacks(variables: dict[str, Variable]) -> dict[str, Variable]:

@@ -11,7 +11,6 @@ import numpy as np
 from drbf.extras.screening import numerical_rank, warn
 from drbf.methods.counting import count_sources
 from drbf.methods.inputs import Data
-from drbf.paper.signal_model import Eigen
 
 PROBED = 2**13  # the most snapshots on which the padding, and then the correlation, are measured
 PADDING_LEVEL = 0.01  # of the upper decile of the noise's energy: a snapshot under this is padding
@@ -52,6 +51,8 @@ def _from_snapshots(data: Data, rank: int) -> tuple[float, bool]:
     probed = data.x[:, heard[0] : heard[-1] + 1][:, :PROBED]
     factor = _oversampling(weakest @ probed)
     is_tone = _spectra(vectors[:, 0].conj() @ probed).max() > TONE_SHARE * probed.shape[1]
+    # A tone's echoes wander slowly, and can fill the weakest eigenvectors in place of the noise.
+    factor = 1 if is_tone and len(filled) < 10 * len(values) * factor else factor
     return len(filled) * len(heard) / len(places) / factor, factor > OVERSAMPLED and not is_tone
 
 
@@ -77,7 +78,7 @@ def item(data: Data, index: tuple[int, ...]) -> Data:
     shape, (values, vectors) = data.x.shape[:-2], data.eigen
     own = tuple(i % n for i, n in zip(index[len(index) - len(shape) :], shape, strict=True))
     one = Data(data.x[own], data.count[own if data.count.ndim else ()], data.covariance[own])
-    one.eigen = Eigen(values[own], vectors[own])
+    one.eigen = data.eigen._replace(values=values[own], vectors=vectors[own])
     return one
 
 

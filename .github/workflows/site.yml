@@ -22,6 +22,8 @@ jobs:
         with:
           python-version: "3.11"
       - run: make site
+        env:
+          DRBF_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site

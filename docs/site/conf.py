@@ -16,7 +16,7 @@ extensions = [
 ]
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath", "html_image"]
-myst_heading_anchors = 3
+myst_heading_anchors = 6
 myst_update_mathjax = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
@@ -31,6 +31,7 @@ nitpick_ignore_regex = [("py:class", ".*")]  # a parameter's type is words and s
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["book.css"]
+html_js_files = ["scroll_cue.js", "search.js"]
 html_copy_source = html_show_copyright = False
 # The extension ships KaTeX's script, but takes its styles and fonts from the web. `static/katex`
 # has those files from the same KaTeX, 0.16.22, which is why pyproject.toml pins the extension.

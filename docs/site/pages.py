@@ -1,0 +1,111 @@
+"""Turn the project's Markdown and notebooks into the pages of the site."""
+
+import re
+from pathlib import Path
+from urllib.parse import unquote
+
+import downloads
+import nbformat
+from myst_parser.mdit_to_docutils.base import default_slugify
+from nbformat.v4 import new_markdown_cell
+
+BOOKKEEPING = {"page.check_settings()", "page.summary()"}
+
+
+def with_site_links(text: str) -> str:
+    """Markdown whose links to a function's file, to a section and to the README work on the site.
+
+    Jupyter's id of a heading keeps its capitals and punctuation, and the site's drops them.
+    """
+
+    def to_docstring(link: re.Match) -> str:
+        return f"{{py:obj}}`~drbf.{link[2].replace('/', '.')}.{link[1]}`"
+
+    def to_section(link: re.Match) -> str:
+        return f"]({link[1]}#{default_slugify(unquote(link[2]))})"
+
+    text = re.sub(r"\[`(\w+)`\]\(\.\./drbf/([\w/]+)\.py\)", to_docstring, text)
+    text = re.sub(r"\]\(([\w./-]*)#([^)\s]+)\)", to_section, text)
+    return text.replace("](../README.md", "](../index.md")
+
+
+def with_downloads(text: str, up: str) -> str:
+    """Markdown with links below each saved figure, and wherever it names a file in `figures/`."""
+
+    def below(image: re.Match) -> str:
+        names = downloads.named(image[1])
+        return f"{image[0]}\n\n{downloads.line(names, up)}\n" if names else image[0]
+
+    def around(code: re.Match) -> str:
+        if code[1] not in downloads.RESULTS:
+            return code[0]
+        return downloads.link(f"{up}figures/{code[1]}", code[0])
+
+    text = re.sub(r'(?m)^(?:!\[.*\]\(|<img src=")[\w./]*?(\w+)\.png[)"].*', below, text)
+    return re.sub(r"(?<!\[)`(?:figures/)?(\w+\.\w+)`", around, text)
+
+
+def markdown(text: str, up: str = "../") -> str:
+    """A page's text, from which ``up`` leads to the site's home."""
+    return with_downloads(with_site_links(text), up)
+
+
+def figures(text: str) -> str:
+    """The page of figures, which offers every file: beside its name, or else at the end."""
+
+    def beside(code: re.Match) -> str:
+        names = downloads.named(code[1])
+        links = [downloads.link(f"../figures/{n}", Path(n).suffix[1:].upper()) for n in names]
+        return f"{code[0]} ({', '.join(links)})" if links else code[0]
+
+    text = re.sub(r"`(\w+)`(?![^\[\]]*\]\()", beside, markdown(text))
+    rest = [name for name in downloads.RESULTS if f'figures/{name}"' not in text]
+    return f"{text}\n\n{downloads.line(rest, lead='Other files')}\n" if rest else text
+
+
+def fold(cell: nbformat.NotebookNode) -> None:
+    """Fold imports, settings and solutions, and give a figure its stored description."""
+    tags, own = cell.metadata.setdefault("tags", []), cell.metadata.setdefault("mystnb", {})
+    what = "code"
+    if "needs-kernel" in tags or cell.source.strip() in BOOKKEEPING:
+        tags[:] = ["remove-cell"]
+    elif "solution" in tags:
+        tags[:] = ["hide-cell"]
+        what = "solution"
+    elif "parameters" in tags or "injected-parameters" in tags:
+        tags.append("hide-input")
+        what = "settings"
+    elif re.match(r"(import|from) \w", cell.source):
+        tags.append("hide-input")
+        what = "imports"
+    own.update(code_prompt_show=f"Show the {what}", code_prompt_hide=f"Hide the {what}")
+    pictures = [out.get("metadata", {}).get("image/png", {}) for out in cell.outputs]
+    if words := " ".join(picture["alt"] for picture in pictures if "alt" in picture):
+        own["image"] = {"alt": words}
+
+
+def notebook(path: Path) -> nbformat.NotebookNode:
+    """A notebook with its number in the title, how to run it, and its files where it shows them."""
+    book = nbformat.read(path, 4)
+    cells, notices, offered = [], [], set()
+    for cell in book.cells:
+        if "notice" in cell.metadata.get("tags", []):
+            notices.append(cell.source)
+            continue
+        cells.append(cell)
+        if cell.cell_type == "markdown":
+            cell.source = markdown(cell.source)
+        elif cell.cell_type == "code":
+            fold(cell)
+            if names := downloads.saved_by(cell.source):
+                cells.append(new_markdown_cell(downloads.line(names)))
+                offered.update(names)
+    number = path.stem.partition("_")[0]
+    title, _, opening = cells[0].source.partition("\n")
+    offer = downloads.filled("run_a_notebook.md", name=path.name, number=number)
+    title = title.replace("# ", f"# {number}. ", 1)
+    cells[0].source = "\n\n".join([title, *notices, offer, opening])
+    if rest := [name for name in downloads.of_stage(path) if name not in offered]:
+        cells.append(new_markdown_cell(downloads.line(rest, lead="This notebook also writes")))
+    book.cells = cells
+    return book

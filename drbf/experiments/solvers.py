@@ -1,4 +1,4 @@
-"""The paper's problems handed to CVXPY as they stand: independent answers for the theory's checks.
+"""The paper's problems in their original form, solved by CVXPY as independent checks.
 
 A set of covariances is a function from a CVXPY variable R to a list of constraints on it.
 """
@@ -51,7 +51,7 @@ def worst_cost(w: np.ndarray, in_set: Set) -> float:
 def minimax(gain: np.ndarray, in_set: Set) -> float:
     """The least, over wᴴGw ≥ 1, of the largest wᴴRw over a convex set.
 
-    For one R the least cost is the largest t with R ⪰ tG, so this is one semidefinite program.
+    For one R the minimum is the largest t with R ⪰ tG, so this is one semidefinite program.
     """
     r, t = cp.Variable(gain.shape, hermitian=True), cp.Variable()
     return solve(cp.Maximize(t), [r >> t * gain, *in_set(r)])

@@ -24,8 +24,10 @@ test: $(UV)
 site: $(UV)  ## the notebooks and docs as a book, in site/
 	$(RUN) --group site python docs/site/build.py
 
+# Links to the docs need the server's root here. Links to sections need all cells laid out at once.
 lab: $(UV)  ## as root, in a container: make lab LAB=--allow-root
-	$(RUN) --extra lab jupyter lab $(LAB) --LabApp.default_url=/lab/tree/notebooks
+	$(RUN) --extra lab jupyter lab $(LAB) --LabApp.default_url=/lab/tree/notebooks \
+		--LabApp.app_settings_dir=.jupyter
 
 bench: $(UV)
 	$(RUN) python tests/benchmark.py $(BENCH)

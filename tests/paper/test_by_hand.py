@@ -9,6 +9,7 @@ from drbf.paper import high_resolution, loadings, signal_model
 from drbf.paper.algorithm import algorithm_1
 from drbf.paper.arrays import angles_outside, steering_vectors
 from drbf.paper.signal_model import decompose
+from drbf.paper.worst_case import worst_case_weights
 
 #: Unitary and complex, so that a lost conjugate or transpose shows. ``turned`` uses its columns.
 U = np.array([[1, 1j, 0], [1j, 1, 0], [0, 0, 2**0.5]]) / 2**0.5 @ np.eye(3)[[1, 2, 0]]
@@ -114,3 +115,41 @@ def test_the_grid_steps_from_the_lower_end_of_each_piece_and_includes_the_upper(
     step = np.radians(40)
     assert angles_outside(10, 40, step) == approx([-90, -50, -10, 30, 70])
     assert angles_outside(10, 40, step, span=180) == approx(range(30, 351, 40))
+
+
+def test_the_steering_vector_of_a_line():
+    assert steering_vectors([0, 0.5, 1], 30) == approx([1, -1j, -1])
+
+
+def test_zero_is_a_valid_loading():
+    w = algorithm_1(R, A, U.T, 1, sources=1, delta1=0, delta2=0, epsilon=0)
+    assert w == approx(U @ [1, 4, 8] / 13)
+    assert loadings.unbalanced_loading(decompose(R), 1, 0, 0).matrix() == approx(R)
+
+
+def test_each_problem_of_a_batch_has_its_own_answer():
+    """In white noise, the worst-case weights are a multiple of a with wᴴa − ε₂‖w‖ = 1."""
+    a, white = np.array([[3, 4j, 0], [0, 0, 2]]), np.array([np.eye(3)] * 2)
+    assert worst_case_weights(decompose(white), a, 0, 1) == approx(a / [[20], [2]])
+    assert drbf.regularized_weights(white, a, r1=white) == approx(a / [[25], [4]])
+
+
+@pytest.mark.parametrize(
+    "name, call",
+    [
+        ("mu", lambda value: loadings.threshold(decompose(R), value)),
+        ("epsilon", lambda value: loadings.regularize(R, R, value)),
+        ("beta", lambda value: loadings.blend(R, R, value)),
+        ("delta1", lambda value: algorithm_1(R, A, U.T, 1, 1, value, 0, 0)),
+        ("delta2", lambda value: algorithm_1(R, A, U.T, 1, 1, 0, value, 0)),
+        ("epsilon", lambda value: algorithm_1(R, A, U.T, 1, 1, 0, 0, value)),
+        ("r1", lambda value: drbf.locally_robust(R, A, r1=value)),
+        ("r2", lambda value: drbf.locally_robust(R, A, r2=value)),
+        ("alpha", lambda value: drbf.prior_strength(30, alpha=value)),
+        ("epsilon1", lambda value: worst_case_weights(decompose(R), A, value, 1)),
+        ("epsilon2", lambda value: worst_case_weights(decompose(R), A, 0, value)),
+    ],
+)
+def test_a_negative_parameter_is_refused_by_name(name, call):
+    with pytest.raises(ValueError, match=f"^{name} "):
+        call(-0.01)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import drbf
+from drbf.simulation.steering_errors import ErrorModel, SteeringErrors, Use
 
 X = 0.5 * np.arange(4)
 
@@ -198,3 +199,59 @@ def test_a_trial_depends_on_its_seed_and_number_alone(fault):
 def test_the_standard_scenario():
     standard = drbf.Scene.standard("exact")
     assert (standard.angles, standard.inr_db, standard.model) == ((5, -50, -20), 30, "none")
+
+
+def test_the_authors_reconstruction_has_four_independent_errors_at_each_angle():
+    """It is Σ b₁b₂ᴴ / |b₃ᴴQb₄| Δθ, with each b the steering vector plus the error of one use."""
+    manifold, q = draw(model="authors", seed=71).manifold, np.diag([1, 2, 3, 4])
+    angles = np.r_[-90 : 15 : np.degrees(0.1), 25 : 90 : np.degrees(0.1)]
+    errors = SteeringErrors(ErrorModel(0.01, lasts=False), 4, 71, [0])
+    deltas = [errors(use, len(angles))[0, 0] for use in Use]
+    assert np.corrcoef(np.reshape(deltas, (6, -1))) == approx(np.eye(6), abs=0.35)
+    b1, b2, b3, b4 = wave(angles) + deltas[Use.SUM_LEFT :]
+    power = 1 / abs(np.sum(b3.conj() * (b4 @ q), axis=1))
+    expected = 0.1 * (b1.T * power) @ b2.conj()
+    assert manifold.reconstruction(q[None, None], 0.1)[0, 0] == approx(expected)
+
+
+def test_complex_steering_errors_are_circular_and_differ_between_trials():
+    errors = SteeringErrors(ErrorModel(2, is_complex=True), 1000, 72, [0, 1])(Use.LOOK, 1)[:, 0, 0]
+    assert errors @ errors.conj().T / 1000 == approx(4 * np.eye(2), abs=0.5)
+    assert abs(np.mean(errors**2)) < 0.5
+
+
+def test_a_users_method_gets_the_steering_error_of_its_own_trial():
+    def delay_and_sum(x, manifold):
+        return manifold.look_vector
+
+    w = draw(3, model="text").manifold.look_vector[:, 0]
+    expected = 10 * np.log10(abs(w.conj() @ wave(20)) ** 2 / np.sum(abs(w) ** 2, axis=1))
+    sinr = drbf.trial_sinr(scene(model="text"), 0, 1, 3, methods=delay_and_sum)
+    assert sinr["delay_and_sum"].tolist() == approx(expected)
+
+
+def test_a_drifting_interferer_keeps_its_own_distorted_wavefront():
+    options = {"angles": (20, 60, -40), "powers": (2, 1, 1), "wavefront_std": 20}
+    assert draw(**options, drift=1).ipn == approx(draw(**options).ipn)
+
+
+@pytest.mark.parametrize(
+    "name, values",
+    {
+        **dict.fromkeys(["coherence", "diffuse", "impulses"], (-0.1, 1.1)),
+        **dict.fromkeys(["error_std", "pointing", "gain_std", "phase_std", "position"], (-0.1,)),
+        **dict.fromkeys(["paths", "fading_paths"], (-1, 1.5)),
+        "look": (-91, 91),
+        "sector": (0, 181),
+    }.items(),
+)
+def test_a_parameter_out_of_its_range_is_refused_by_name(name, values):
+    for value in values:
+        with pytest.raises(ValueError, match=f"^{name} "):
+            drbf.Scene(**{name: value})
+
+
+@pytest.mark.parametrize("fault", ["pointing", "position", "paths", "fading_paths", "drift"])
+def test_a_fault_of_plane_waves_is_refused_for_measured_vectors(fault):
+    with pytest.raises(ValueError, match=f"{fault}.* measured vectors"):
+        drbf.Scene(vectors=np.ones((3, 10)), **{fault: 1})

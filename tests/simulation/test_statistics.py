@@ -49,7 +49,9 @@ def test_an_improvement_is_the_method_less_the_baseline_trial_by_trial(baseline)
 
 
 def test_the_best_method_is_chosen_by_its_mean_at_each_point():
-    assert best_of(two_points()).tolist() == pytest.approx([4, 8, 6, 16])
+    best, expected = best_of(two_points()), pd.Series([4.0, 8, 6, 16], two_points().index)
+    pd.testing.assert_series_equal(best, expected)
+    assert list(leaders(two_points()).items()) == [((20, 30), "a"), ((0, 30), "b")]
 
 
 @pytest.mark.parametrize("key", ["figure", "panel", "snr_db", "snapshots", "method"])

@@ -154,6 +154,14 @@ def test_insight_1(p):
 
 
 @every
+def test_insight_1_does_not_follow_from_a_bound_on_the_errors_covariance(p):
+    """With eq. (38) exactly true, the true response is still below 1 in many trials."""
+    assumed = p.a + 0.01 * complex_normal(np.random.default_rng(p.n), 200, p.n)
+    w = drbf.regularized_weights(p.r, assumed, 0.1, 0.01**2)
+    assert np.mean(abs(np.vecdot(w, p.a)) < 1) > 0.3
+
+
+@every
 def test_insight_2(p):
     sets = (solvers.interval(p.r, e * np.eye(p.n)) for e in (0.1, 0.2, 0.4))
     assert (np.diff([solvers.minimax(outer(p.a, p.a), s) for s in sets]) > 0).all()
@@ -175,7 +183,7 @@ def test_example_6_and_insight_3(p):
 
 @every
 def test_remark_2(p):
-    doubt = 0.5 * np.eye(p.n)
-    cost = solvers.least_cost(p.r, p.a, doubt)
+    uncertainty = 0.5 * np.eye(p.n)
+    cost = solvers.least_cost(p.r, p.a, uncertainty)
     w = drbf.regularized_weights(p.r, p.a, r1=0.5 * cost)
-    assert close(quadratic(w, p.r) / quadratic(w, outer(p.a, p.a) - doubt), cost)
+    assert close(quadratic(w, p.r) / quadratic(w, outer(p.a, p.a) - uncertainty), cost)

@@ -64,6 +64,7 @@ def test_papermill_gets_the_selector_loop_that_pyzmq_needs_on_windows(tmp_path, 
 def test_a_setting_reaches_the_notebook_and_dvc_lock_whatever_the_locale(tmp_path):
     """In the C locale without Python's UTF-8 mode, a file without a stated encoding is ASCII."""
     stage = {"cmd": "python -m drbf run notebooks/1_a.ipynb --in-place", "params": ["a"]}
+    stage["deps"] = ["notebooks/1_a.ipynb"]
     book = nbformat.v4.new_notebook(metadata={"language_info": {"name": "python"}})
     book.cells = [nbformat.v4.new_code_cell(text) for text in ("variable = 'δ'", "print(variable)")]
     book.cells[0].metadata.tags = ["parameters"]

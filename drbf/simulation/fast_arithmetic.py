@@ -5,6 +5,7 @@ holds the two equal.
 """
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -13,12 +14,31 @@ from numpy.typing import ArrayLike
 
 from drbf import checks
 from drbf.methods.geometry import Array, interference_angles
-from drbf.methods.inputs import Manifold
+from drbf.methods.inputs import Data, Manifold
 from drbf.paper.high_resolution import safe_reciprocal
-from drbf.paper.signal_model import outer
+from drbf.paper.signal_model import outer, sample_covariance
 from drbf.simulation.steering_errors import Use
 
 outside_angles = lru_cache(maxsize=16)(interference_angles)
+
+
+class LazyData(Data):
+    """``Data`` whose covariance is formed on first use, since a user's function needs only ``x``.
+
+    Parameters
+    ----------
+    x, count
+        As for ``Data``.
+    """
+
+    def __init__(self, x: np.ndarray, count: ArrayLike) -> None:
+        super().__init__(x, count, covariance=np.empty(0))
+        del self.covariance
+
+    @cached_property
+    def covariance(self) -> np.ndarray:  # type: ignore[override]
+        """The sample covariance R̂."""
+        return sample_covariance(self.x, self.count)
 
 
 class SharedDyads:
@@ -111,15 +131,19 @@ class BatchManifold(Manifold):
 
     def select(self, shape: tuple[int, ...], index: Any) -> Manifold:
         """The manifold of the items ``index`` of a batch of ``shape``."""
-        whole = self.error
+        vectors, whole = self.look_vector, self.error
+        chosen = copy(self)
         if whole is None:
-            return self
+            chosen.look_vector = vectors.copy()  # a user's function may change it in place
+            return chosen
 
         def error(use: int, count: int) -> np.ndarray:
             errors = whole(use, count)
             return np.broadcast_to(errors, shape + errors.shape[-2:])[index]
 
-        return BatchManifold(self.array, self.look, self.sector, error)
+        chosen.look_vector = np.broadcast_to(vectors, shape + vectors.shape[-1:])[index].copy()
+        chosen.error, chosen._grids = error, {}
+        return chosen
 
     def steering(self, angles: ArrayLike) -> np.ndarray:
         """â(θ), ``(..., angles, N)``, for ``angles`` in degrees."""

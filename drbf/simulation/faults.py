@@ -42,7 +42,7 @@ def true_vectors(scene: "Scene", seed: int, trials: Sequence[int], count: int) -
     interferer over ``count`` snapshots. If the true array is exact, one trial stands for all.
     """
     random_faults = [scene.pointing, scene.gain_std, scene.phase_std, scene.position, scene.paths]
-    random_faults += [scene.fading_paths, scene.wavefront_std, len(scene.coupling)]
+    random_faults += [scene.fading_paths, scene.wavefront_std, len(scene.coupling), scene.jitter]
     drawn = trials if any(random_faults) else trials[:1]
     a = np.stack([_one_trial(scene, seed, trial, count) for trial in drawn])[:, None].mT
     return np.split(a, [len(scene.angles) + int(scene.fading_paths)], axis=-1)
@@ -53,6 +53,9 @@ def _one_trial(scene: "Scene", seed: int, trial: int, count: int) -> np.ndarray:
     rng, medium = generator(seed, trial, Stream.ARRAY), generator(seed, trial, Stream.MEDIUM)
     array, sources, sensors = scene.array, len(scene.angles), scene.array.sensors
     angles = scene.angles + scene.pointing * rng.uniform(-1, 1, sources)
+    if scene.jitter:
+        unit = generator(seed, trial, Stream.JITTER).uniform(-1, 1, sources - 1)
+        angles[1:] += scene.jitter * unit
     gain = rng.normal(1, scene.gain_std, sensors)
     phase = np.radians(rng.normal(0, scene.phase_std, sensors))
     shift = scene.position * rng.uniform(-1, 1, sensors)

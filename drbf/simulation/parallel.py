@@ -16,10 +16,15 @@ MAX_THREADS = 4  # NumPy releases the interpreter's lock for most of a task, but
 _libraries = cache(ThreadpoolController)
 
 
+def cores() -> int:
+    """The number of cores that this process may use."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return count or 1
+
+
 def default_threads() -> int:
-    """The cores that this process may use, up to ``MAX_THREADS``."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MAX_THREADS)
+    """The ``cores``, up to ``MAX_THREADS``."""
+    return min(cores(), MAX_THREADS)
 
 
 def _on_one_core(function: Callable[[Any], Result], task: Any) -> Result:

@@ -18,6 +18,7 @@ class Stream(IntEnum):
     FADING = 9
     NOISE = 10
     IMPULSES = 11
+    JITTER = 12
 
 
 def entropy(seed: int | np.random.Generator) -> int:

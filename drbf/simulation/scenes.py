@@ -12,7 +12,7 @@ from drbf.methods.geometry import Array, check_array, ula
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import apply, distortionless, quadratic, sinr_db
 from drbf.simulation import faults
-from drbf.simulation.fast_arithmetic import BatchManifold
+from drbf.simulation.fast_arithmetic import BatchManifold, LazyData
 from drbf.simulation.random_numbers import Stream, entropy, waveforms
 from drbf.simulation.random_numbers import complex_normal as complex_normal
 from drbf.simulation.steering_errors import ERROR_MODELS, MODELS, SteeringErrors
@@ -118,6 +118,10 @@ class Scene:
         whole track.
     impulses : float
         The share of snapshots whose noise is 20 dB stronger. The mean power is kept.
+    jitter : float
+        The most by which each interferer's direction varies from trial to trial, in degrees. The
+        signal stays where it is. With about half a degree, no grid of angles is favoured by
+        having a point on an interferer.
 
     Examples
     --------
@@ -149,6 +153,7 @@ class Scene:
     wavefront_std: float = 0
     drift: float = 0
     impulses: float = 0
+    jitter: float = 0
 
     def __post_init__(self) -> None:
         check_array(self.array)
@@ -167,7 +172,7 @@ class Scene:
             checks.scalar(name, getattr(self, name), 0)
         checks.integer("fading_paths", self.fading_paths)
         limits = {"coherence": 1, "diffuse": 1 - 1e-9, "impulses": 1, "noise_spread_db": 60}
-        for name, most in (limits | {"fading_std": 180, "wavefront_std": 180}).items():
+        for name, most in (limits | {"fading_std": 180, "wavefront_std": 180, "jitter": 90}).items():
             checks.scalar(name, getattr(self, name), 0, most)
         checks.scalar("drift", self.drift, -180, 180)
         if checks.number("coupling", self.coupling, 0, 1).ndim != 1:
@@ -182,8 +187,8 @@ class Scene:
                 raise ValueError(f"vectors must be finite and of shape {shape}")
             if self.pointing or self.position or self.paths:
                 raise ValueError("pointing, position and paths do not apply to measured vectors")
-            if self.fading_paths or self.drift:
-                raise ValueError("fading_paths and drift do not apply to measured vectors")
+            if self.fading_paths or self.drift or self.jitter:
+                raise ValueError("jitter, fading_paths and drift do not apply to measured vectors")
         if self.look is not None:
             checks.scalar("look", self.look, -self.array.span, self.array.span)
         checks.scalar("sector", checks.positive("sector", self.sector), 0, 180)
@@ -281,7 +286,7 @@ class Scene:
             ipn += moving @ moving.conj().mT / taken.sum(axis=-1, keepdims=True)
         if len(counts) > 1:
             x *= taken
-        drawn = Trials(Data(x, snapshots), self._manifold(seed, trials), a[..., 0], ipn)
+        drawn = Trials(LazyData(x, snapshots), self._manifold(seed, trials), a[..., 0], ipn)
         if self.fading_paths:
             drawn.paths = np.delete(a, range(1, sources), -1) / np.sqrt(1 + self.fading_paths)
         return drawn

@@ -17,8 +17,9 @@ def summarize(sinr: pd.DataFrame) -> pd.DataFrame:
     groups = sinr.rename_axis(columns="method").groupby(level=POINT, sort=False)
     if groups.size().min() == 1:
         warnings.warn("one trial has no standard error: stderr_db is NaN", stacklevel=3)
-    table = pd.DataFrame({"sinr_db": groups.mean().stack(), "stderr_db": groups.sem().stack()})
-    return table.reset_index()
+    wide = {"sinr_db": groups.mean(), "stderr_db": groups.sem()}
+    long = {name: part.stack(future_stack=True) for name, part in wide.items()}  # keeps NaN
+    return pd.DataFrame(long).reset_index()
 
 
 def agreement(ours: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from inspect import signature
 from typing import Any, cast
 
 import numpy as np
@@ -22,7 +24,10 @@ FIGURE_4 = ("optimal", "capon", "capon-dl", "ipn", "ipn-dl", "ipn-udl", "ipn-max
 BLOCK_BYTES = 2**25  # trials are batched up to this working memory, to stay in the cache
 TRIAL_BYTES = 2**27  # and the points of one trial up to this
 
-Method = str | tuple[str, Mapping[str, Any]] | Callable[[np.ndarray, Manifold], ArrayLike]
+Function = Callable[..., ArrayLike]
+Method = str | Function | tuple[str | Function, Mapping[str, Any]]
+#: The first error of each method that failed at a point, by the numbers of the point and method.
+Failures = dict[tuple[int, int], str]
 
 
 @dataclass(frozen=True)
@@ -38,62 +43,98 @@ class TimesNoise:
     factor: float
 
 
-def _options_of(name: str) -> Iterable[str]:
-    return [] if name == "optimal" else resolve(BEAMFORMERS, name, {}).keywords
+def _check_options(method: str | Function, options: Mapping[str, Any], label: str) -> None:
+    """Refuse an unknown name, and options that the method does not take."""
+    if callable(method):
+        try:
+            with suppress(ValueError):  # a compiled function may not tell its signature
+                signature(method, follow_wrapped=False).bind("x", "manifold", **options)
+        except TypeError as error:
+            call = ", ".join(["x", "manifold", *(f"{name}=..." for name in options)])
+            raise ValueError(f"{label} cannot be called with ({call}): {error}") from None
+        return
+    checks.choice("method", method, ["optimal", *BEAMFORMERS])
+    known = [] if method == "optimal" else resolve(BEAMFORMERS, method, {}).keywords
+    for option in options:
+        checks.choice(f"{method} option", option, known)
 
 
 def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
-    """From labels to (name, options) or a user's function; wrong names are refused here."""
+    """From labels to pairs of a name or a user's function, and its checked options."""
     parsed: dict[str, Any] = {}
     alone = isinstance(methods, tuple) and len(methods) == 2 and isinstance(methods[1], Mapping)
     if alone or isinstance(methods, str) or callable(methods):
         methods = [cast(Method, methods)]
     pairs = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
-    for label, method in pairs:
-        if callable(method):
-            name, entry = getattr(method, "__name__", repr(method)), method
-        else:
-            name, options = (method, {}) if isinstance(method, str) else method
-            checks.choice("method", name, ["optimal", *BEAMFORMERS])
-            for option in options:
-                checks.choice(f"{name} option", option, _options_of(name))
-            entry = name, dict(options)
-        label = name if label is None else label
+    for label, entry in pairs:
+        method, options = (entry, {}) if isinstance(entry, str) or callable(entry) else entry
+        if label is None:
+            label = getattr(method, "__name__", str(method))
+        _check_options(method, options, label)
         if label in parsed:
             raise ValueError(f"{label!r} is listed twice; give methods as a dict from labels")
-        parsed[label] = entry
+        parsed[label] = method, dict(options)
     if not parsed:
         raise ValueError("methods is empty")
     return parsed
 
 
-def _loop(function: Callable[..., ArrayLike], trials: Trials) -> np.ndarray:
+def _scaled(options: Mapping[str, Any], noise: Any) -> dict[str, Any]:
+    """``options`` with each ``TimesNoise`` as a power, given the ``noise`` power."""
+    return {k: v.factor * noise if isinstance(v, TimesNoise) else v for k, v in options.items()}
+
+
+def _place(label: str, trial: int, point: np.ndarray) -> str:
+    return f"{label}, in trial {trial} at an SNR of {point[0]:g} dB with {point[1]:g} snapshots,"
+
+
+def _loop(
+    label: str, method: Any, trials: Trials, noise: np.ndarray, points: np.ndarray, numbers: range
+) -> np.ndarray:
     """Call a user's function on each trial's own snapshots and manifold."""
-    x = trials.data.x
-    weights = np.empty(x.shape[:-1], complex)
-    for t in range(len(x)):
+    (function, options), x = method, trials.data.x
+    weights, shape = np.empty(x.shape[:-1], complex), x.shape[2:3]
+    keywords = [_scaled(options, power) for power in noise.tolist()]
+    counts = points[:, 1].astype(int).tolist()
+    for t, row in enumerate(weights):
         manifold = trials.manifold.select(x.shape[:2], (t, 0))
-        for p, count in enumerate(trials.data.count):
-            w = np.asarray(function(x[t, p, :, : int(count)].copy(), manifold))
-            if w.shape != x.shape[2:3]:
-                raise ValueError(f"a method must return shape {x.shape[2:3]}, not {w.shape}")
-            weights[t, p] = w
+        for p, snapshots in enumerate(x[t].copy()):  # the function may change its snapshots
+            if counts[p] < x.shape[-1]:
+                snapshots = snapshots[:, : counts[p]].copy()
+            try:
+                w = np.asarray(function(snapshots, manifold, **keywords[p]))
+                if w.shape != shape:
+                    raise ValueError(f"a method must return shape {shape}, not {w.shape}")
+                row[p] = w
+            except Exception as error:
+                where = _place(label, numbers[t], points[p])
+                raise ValueError(f"{where} raised {type(error).__name__}: {error}") from error
     return weights
 
 
-def _weights(method: Any, trials: Trials, noise: np.ndarray) -> np.ndarray:
-    if callable(method):
-        return _loop(method, trials)
-    name, options = method
-    if name == "optimal":
-        return trials.optimal()
-    options = {k: v.factor * noise if isinstance(v, TimesNoise) else v for k, v in options.items()}
-    return BEAMFORMERS[name](trials.data, trials.manifold, **options)
+def _score(
+    label: str, method: Any, scene: Scene, trials: Trials, points: np.ndarray, numbers: range
+) -> np.ndarray:
+    """The SINR ``(trials, points)`` of one method on a batch."""
+    (name, options), noise = method, scene.noise_power(points[:, 0])
+    if callable(name):
+        w = _loop(label, method, trials, noise, points, numbers)
+    elif name == "optimal":
+        w = trials.optimal()
+    else:
+        w = BEAMFORMERS[name](trials.data, trials.manifold, **_scaled(options, noise))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        score = trials.sinr_db(w, scene.powers[0])
+    if not np.isfinite(score).all():
+        t, p = np.argwhere(~np.isfinite(score))[0]
+        where = _place(label, numbers[t], points[p])
+        raise ValueError(f"{where} gave weights that are NaN, infinite or pass no signal")
+    return score
 
 
 def _block_shape(scene: Scene, points: np.ndarray, methods: dict[str, Any]) -> tuple[int, int]:
     """How many trials and points to compute at once, from a rough count of complex numbers."""
-    steps = [m[1].get("step", STEP) for m in methods.values() if not callable(m)]
+    steps = [m[1].get("step", STEP) for m in methods.values() if not callable(m[0])]
     step = min((checks.positive("step", step) for step in steps), default=1)
     n, angles = scene.array.sensors, np.radians(2 * scene.array.span) / step
     point_bytes = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * angles)
@@ -113,27 +154,37 @@ def _keep_freed_memory() -> None:
 
 
 def _simulate(
-    scene: Scene, points: np.ndarray, methods: dict[str, Any], seed: int, numbers: range
-) -> np.ndarray:
-    """The SINR ``(trials, points, methods)`` of the numbered trials."""
+    scene: Scene, points: np.ndarray, methods: dict[str, Any], seed: int, omit: bool, numbers: range
+) -> tuple[np.ndarray, Failures]:
+    """The SINR ``(trials, points, methods)`` of the numbered trials, and the failures to omit."""
     _keep_freed_memory()
-    sinr = np.empty((len(numbers), len(points), len(methods)))
+    sinr, failures = np.empty((len(numbers), len(points), len(methods))), Failures()
     height, width = _block_shape(scene, points, methods)
+
+    def fill(rows: slice, columns: range, chosen: list[int]) -> None:
+        """Score the ``chosen`` methods on a block, and those that fail on each half of it."""
+        block, failed = points[columns], []
+        trials = scene.draw(block[:, 0], block[:, 1], numbers[rows], seed)
+        for m, (label, method) in enumerate(methods.items()):
+            if m not in chosen or all((p, m) in failures for p in columns):
+                continue
+            try:
+                sinr[rows, columns, m] = _score(label, method, scene, trials, block, numbers[rows])
+            except ValueError as error:
+                if not omit:
+                    raise
+                if len(columns) == 1:
+                    failures[columns[0], m] = str(error)
+                else:
+                    failed.append(m)
+        if failed:
+            fill(rows, columns[: len(columns) // 2], failed)
+            fill(rows, columns[len(columns) // 2 :], failed)
+
     for t in range(0, len(numbers), height):
         for p in range(0, len(points), width):
-            snr, snapshots = points[p : p + width].T
-            trials = scene.draw(snr, snapshots, numbers[t : t + height], seed)
-            noise = scene.noise_power(snr)
-            for m, (label, method) in enumerate(methods.items()):
-                w = _weights(method, trials, noise)
-                with np.errstate(divide="ignore", invalid="ignore"):
-                    score = trials.sinr_db(w, scene.powers[0])
-                if not np.isfinite(score).all():
-                    raise ValueError(
-                        f"{label} gave weights that are NaN, infinite or pass no signal"
-                    )
-                sinr[t : t + height, p : p + width, m] = score
-    return sinr
+            fill(slice(t, t + height), range(len(points))[p : p + width], [*range(len(methods))])
+    return sinr, failures
 
 
 def trial_sinr(
@@ -146,6 +197,7 @@ def trial_sinr(
     methods: Iterable[Method] | Mapping[str, Method] = FIGURE_4,
     executor: Executor | None = None,
     chunk: int | None = None,
+    errors: str = "raise",
 ) -> pd.DataFrame:
     """Every trial of ``sweep``.
 
@@ -164,12 +216,16 @@ def trial_sinr(
     seed : int or numpy.random.Generator
         Trial t depends on this and on t alone.
     methods : list, or dict from labels
-        Each is a name (``"optimal"`` or any of ``drbf.beamform``), a pair ``(name, options)``, or
-        your own ``function(x, manifold)`` that gives the weights for one trial's snapshots.
+        Each is a name (``"optimal"`` or any of ``drbf.beamform``), your own
+        ``function(x, manifold, **options)`` that gives the weights for one trial's snapshots, or a
+        pair of either and a dict of its options.
     executor : concurrent.futures.Executor, optional
         Where the tasks run; by default on threads. It does not change the result.
     chunk : int, optional
         The trials in a task. It does not change the result.
+    errors : {"raise", "omit"}
+        With ``"omit"``, a method that fails in any trial of a point is NaN at that whole point. The
+        result's ``attrs["omitted"]`` lists each ``(method, snr_db, snapshots, error)``.
 
     Returns
     -------
@@ -196,17 +252,29 @@ def trial_sinr(
     if not points.size:
         raise ValueError("snr_db and snapshots must not be empty")
     parsed = _parse(methods)
+    omit = checks.choice("errors", errors, ["raise", "omit"]) == "omit"
+    has_function = any(callable(method) for method, _ in parsed.values())
     size = _block_shape(scene, points, parsed)[0] * (1 if executor is None else 4)
+    if has_function and executor is not None:  # it may be slow, so every core gets several tasks
+        size = min(size, -(-int(trials) // (4 * parallel.cores())))
     size = size if chunk is None else checks.integer("chunk", chunk, 1)
     tasks = [axes["trial"][start : start + size] for start in range(0, int(trials), size)]
     # A user's function is a Python loop, and need not be safe to call from two threads.
-    threads = 1 if any(map(callable, parsed.values())) else parallel.default_threads()
+    threads = 1 if has_function else parallel.default_threads()
     parts = parallel.run(
-        partial(_simulate, scene, points, parsed, entropy(seed)), tasks, executor, threads
+        partial(_simulate, scene, points, parsed, entropy(seed), omit), tasks, executor, threads
     )
-    sinr = np.concatenate([part.swapaxes(0, 1) for part in parts], axis=1).reshape(-1, len(parsed))
+    sinr = np.concatenate([part.swapaxes(0, 1) for part, _ in parts], axis=1)
+    failures = {place: error for _, found in reversed(parts) for place, error in found.items()}
+    omitted = []
+    for (p, m), error in sorted(failures.items()):
+        sinr[p, :, m] = np.nan
+        omitted.append((list(parsed)[m], float(points[p, 0]), int(points[p, 1]), error))
     index = pd.MultiIndex.from_product(axes.values(), names=axes)
-    return pd.DataFrame(sinr, index, pd.Index(parsed, name="method"), copy=False)
+    columns = pd.Index(parsed, name="method")
+    table = pd.DataFrame(sinr.reshape(len(index), -1), index, columns, copy=False)
+    table.attrs = {"omitted": omitted} if omit else {}
+    return table
 
 
 def sweep(
@@ -219,6 +287,7 @@ def sweep(
     methods: Iterable[Method] | Mapping[str, Method] = FIGURE_4,
     executor: Executor | None = None,
     chunk: int | None = None,
+    errors: str = "raise",
 ) -> pd.DataFrame:
     """The mean SINR of eq. (3) over Monte Carlo trials, and its standard error; by default Fig. 4a.
 
@@ -235,12 +304,16 @@ def sweep(
     seed : int or numpy.random.Generator
         Trial t depends on this and on t alone.
     methods : list, or dict from labels
-        Each is a name (``"optimal"`` or any of ``drbf.beamform``), a pair ``(name, options)``, or
-        your own ``function(x, manifold)`` that gives the weights for one trial's snapshots.
+        Each is a name (``"optimal"`` or any of ``drbf.beamform``), your own
+        ``function(x, manifold, **options)`` that gives the weights for one trial's snapshots, or a
+        pair of either and a dict of its options.
     executor : concurrent.futures.Executor, optional
         Where the tasks run; by default on threads. It does not change the result.
     chunk : int, optional
         The trials in a task. It does not change the result.
+    errors : {"raise", "omit"}
+        With ``"omit"``, a method that fails in any trial of a point is NaN at that whole point. The
+        result's ``attrs["omitted"]`` lists each ``(method, snr_db, snapshots, error)``.
 
     Returns
     -------
@@ -257,4 +330,7 @@ def sweep(
     2      25         30  optimal    33.90        0.0
     """
     options: dict[str, Any] = {"methods": methods, "executor": executor, "chunk": chunk}
-    return summarize(trial_sinr(scene, snr_db, snapshots, trials, seed, **options))
+    sinr = trial_sinr(scene, snr_db, snapshots, trials, seed, errors=errors, **options)
+    table = summarize(sinr)
+    table.attrs = sinr.attrs
+    return table

@@ -39,6 +39,26 @@ stages:
     metrics:
       - figures/ablation_separation.json: *kept
 
+  fair_comparison:
+    cmd: python -m drbf run notebooks/20_fair_comparison.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/experiments/__init__.py, drbf/experiments/candidates.py,
+       drbf/experiments/leaderboard.py, drbf/experiments/protocol.py,
+       notebooks/20_fair_comparison.ipynb]
+    params: [monte_carlo.seed, array, scene, udl, grid, fair_comparison]
+    outs:
+      - figures/fair_comparison.png: *kept
+      - figures/fair_comparison.pdf: *kept
+      - figures/fair_comparison.csv: *kept
+      - figures/fair_comparison_retuned.csv: *kept
+      - figures/fair_comparison_period.png: *kept
+      - figures/fair_comparison_period.pdf: *kept
+      - figures/fair_comparison_period.csv: *kept
+    metrics:
+      - figures/fair_comparison.json: *kept
+
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
     deps:
@@ -75,6 +95,44 @@ stages:
       - figures/auto_parts.csv: *kept
     metrics:
       - figures/auto.json: *kept
+
+  your_method:
+    cmd: python -m drbf run notebooks/35_your_method.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
+       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/rivals, drbf/experiments/__init__.py, drbf/experiments/candidates.py,
+       drbf/experiments/journal.py, drbf/experiments/leaderboard.py,
+       drbf/experiments/own_methods.py, drbf/experiments/protocol.py,
+       drbf/extras/__init__.py, drbf/extras/auto,  # for auto among the baselines
+       notebooks/own_methods,  # the runner links the files of own_methods into it
+       notebooks/35_your_method.ipynb]
+    params: [monte_carlo.seed, your_method]
+    outs:
+      - figures/your_method_snr.png: *kept
+      - figures/your_method_snr.pdf: *kept
+      - figures/your_method_snr.csv: *kept
+      - figures/your_method_snr_journal.png: *kept
+      - figures/your_method_snr_journal.pdf: *kept
+      - figures/your_method_snapshots.png: *kept
+      - figures/your_method_snapshots.pdf: *kept
+      - figures/your_method_snapshots.csv: *kept
+      - figures/your_method_snapshots_journal.png: *kept
+      - figures/your_method_snapshots_journal.pdf: *kept
+      - figures/your_method_look_error.png: *kept
+      - figures/your_method_look_error.pdf: *kept
+      - figures/your_method_look_error.csv: *kept
+      - figures/your_method_look_error_journal.png: *kept
+      - figures/your_method_look_error_journal.pdf: *kept
+      - figures/your_method_separation.png: *kept
+      - figures/your_method_separation.pdf: *kept
+      - figures/your_method_separation.csv: *kept
+      - figures/your_method_separation_journal.png: *kept
+      - figures/your_method_separation_journal.pdf: *kept
+      - figures/your_method_scenarios.csv: *kept
+      - figures/your_method_scenarios.tex: *kept
+      - figures/your_method_tuning.csv: *kept
+      - figures/your_method_differences.csv: *kept
 
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place

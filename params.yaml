@@ -163,6 +163,20 @@ ablation_separation:
   clearances: [1, 2, 3]  # degrees from the sector's edge to the close interferer
   pointing_errors: [-2, -1, 0, 1, 2, 3, 4]  # degrees; positive is away from the interferer
 
+fair_comparison:
+  baselines: [ipn, ipn-dl, ipn-maxent, ipn-music, urglq, capon-dl]
+  models: [per-trial, text]  # of the steering mismatch
+  gain_std: 0.05  # of each sensor's gain, in the further case of gain and phase errors
+  phase_std: 5  # of its phase, in degrees
+  separations: [6, 7, 8, 10, 14, 20]  # degrees from the signal to the first interferer
+  jitter: 0.5  # degrees by which each interferer's direction varies between trials, at most
+  snr_range: [-10, 30, 5]  # dB
+  trials: 200  # Monte Carlo trials for each point
+  tuning_trials: 30  # from the next seed
+  candidates: 20  # for each method that has parameters
+  snr_db: 25  # for the curve of Fig. 4's SINR improvement
+  separation_range: [6, 11, 0.05]  # degrees, for that curve
+
 rule:
   trials: 16  # for each scenario and SNR
   snrs: [-10, 0, 10, 20, 30]  # dB
@@ -209,6 +223,51 @@ unseen:
   scene_count: 60
   trials: 16  # for each scenario and SNR
   snrs: [-5, 5, 15, 25]  # dB
+
+your_method:
+  own_methods: []  # such as ["mine.py:my_method"]
+  own_options: {}  # the values to try, such as {my_method: {rho: [0.1, 0.3, 10 x noise]}}
+  baselines: [capon, capon-dl, ipn, ipn-dl, ipn-udl, ipn-maxent, worst-case, urglq, ipn-music]
+  fig4_conditions: false  # true for Fig. 4's scenario and parameters, which favour some grids
+  trials: 100  # Monte Carlo trials for each point
+  tuning_trials: 20  # from the next seed
+  candidates: 20  # for each method that has parameters
+  step: 0.01  # radians between the angles of a reconstruction
+  snr_db: 10  # the input SNR, unless it is swept
+  snapshots: 30  # L, unless it is swept
+  snr_range: [-10, 30, 5]  # dB
+  swept_snapshots: [5, 8, 12, 20, 30, 50, 100]
+  look_errors: [-3, -2, -1, 0, 1, 2, 3]  # degrees, added to the signal's direction
+  separations: [6, 7, 8, 10, 14, 20]  # degrees from the signal to the first interferer
+  mismatches:  # the standard scenarios of the table
+    [exact, pointing, gain and phase, position, scattering, coherent interferer,
+     incoherent scattering, diffuse noise, unequal noise, coupling, distorted wavefronts,
+     moving interferer, impulsive noise]
+  sensors: 10  # N, in a uniform linear array
+  spacing: 0.5  # wavelengths
+  angles: [-30, -22, 30]  # the signal, then the interferers
+  powers: [1, 10, 10]
+  inr_db: null  # a number holds each interferer so far above the noise, whatever its power
+  jitter: 0.5  # degrees by which each interferer's direction varies between trials, at most
+  look: null  # the assumed direction of the signal; null for the true one
+  sector: 10  # degrees around it that a reconstruction leaves out
+  model: per-trial  # of the steering mismatch
+  error_std: null  # another standard deviation for that mismatch
+  pointing: 0  # degrees by which each true direction is off, at most
+  gain_std: 0  # of each sensor's gain
+  phase_std: 0  # of each sensor's phase, in degrees
+  position: 0  # wavelengths by which a sensor is off, at most
+  paths: 0  # of coherent local scattering
+  spread: 3  # degrees from the signal to those paths, at most
+  fading_paths: 0  # of incoherent local scattering
+  fading_std: 2  # of their directions, in degrees
+  coherence: 0  # the last interferer's correlation with the signal
+  drift: 0  # degrees that the last interferer moves in each snapshot
+  diffuse: 0  # the share of the noise that is isotropic
+  noise_spread_db: 0  # by which each sensor's noise power is off, at most
+  impulses: 0  # the share of snapshots with a burst of noise
+  coupling: []  # the mutual coupling of a sensor with the next, the one after, and so on
+  wavefront_std: 0  # degrees in each step of a wavefront's random walk of phase
 
 recording:
   file: ""  # a file, or a pattern such as mic*.wav; empty for a simulated capture

@@ -19,6 +19,7 @@ from drbf.simulation.scenes import Scene
 from drbf.simulation.sweep import TimesNoise, sweep, trial_sinr
 
 if TYPE_CHECKING:
+    from drbf.experiments.exchange import save_trials, score_trials
     from drbf.extras.beams import beamform, find_sources, spectrum
     from drbf.extras.covariances import Covariance
     from drbf.extras.recordings import load, load_positions
@@ -39,29 +40,33 @@ __all__ = [
     "locally_robust",
     "prior_strength",
     "regularized_weights",
+    "save_trials",
+    "score_trials",
     "spectrum",
     "sweep",
     "trial_sinr",
     "ula",
 ]
 
-#: The public names from ``drbf/extras``, with the module that holds each.
-_EXTRAS = {
-    "Covariance": "covariances",
-    "beamform": "beams",
-    "find_sources": "beams",
-    "load": "recordings",
-    "load_positions": "recordings",
-    "spectrum": "beams",
+#: The public names that are imported on first use, with the module that holds each.
+_LAZY = {
+    "Covariance": "extras.covariances",
+    "beamform": "extras.beams",
+    "find_sources": "extras.beams",
+    "load": "extras.recordings",
+    "load_positions": "extras.recordings",
+    "save_trials": "experiments.exchange",
+    "score_trials": "experiments.exchange",
+    "spectrum": "extras.beams",
 }
 
 _released.install()
 
 
 def __getattr__(name: str) -> Any:
-    """The extras are imported on first use, so that the replication does not depend on them."""
-    if name in _EXTRAS:
-        return getattr(import_module(f"drbf.extras.{_EXTRAS[name]}"), name)
+    """Some names are imported on first use, so that the replication does not depend on them."""
+    if name in _LAZY:
+        return getattr(import_module(f"drbf.{_LAZY[name]}"), name)
     if not name.startswith("_") and name.isidentifier() and find_spec(f"drbf.{name}"):
         return import_module(f"drbf.{name}")
     raise AttributeError(f"module 'drbf' has no attribute {name!r}")

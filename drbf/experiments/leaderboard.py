@@ -1,6 +1,6 @@
 """The line-ups of methods that the notebooks compare, and the leaderboard of a comparison."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
@@ -57,17 +57,19 @@ def strong_rivals(sources: int = 3) -> dict[str, Method]:
     return rivals(sources) | told | {name: name for name in names}
 
 
-def leaderboard(sinr: pd.DataFrame, entrant: str = "auto") -> pd.DataFrame:
+def leaderboard(sinr: pd.DataFrame, entrant: str | Collection[str] = "auto") -> pd.DataFrame:
     """The table of ``sweep`` from ``trial_sinr``, with four more measures.
 
     ``p5_db`` and ``worst_db`` are the 5th percentile and the worst trial. ``gain_db`` is the paired
     gain over ``best_rival``, the method other than ``entrant`` and ``optimal`` that leads there.
+    There may be several entrants.
     """
-    field = sinr.drop(columns=[entrant, "optimal"], errors="ignore")
+    entrants = [entrant] if isinstance(entrant, str) else entrant
+    field = sinr.drop(columns=[*entrants, "optimal"], errors="ignore")
     points = sinr.groupby(level=POINT, sort=False)
     best = leaders(field)
     return paired(sinr, trials_of(field, best)).assign(
         best_rival=best.repeat(sinr.shape[1]).to_numpy(),
-        p5_db=points.quantile(0.05).stack().to_numpy(),
-        worst_db=points.min().stack().to_numpy(),
+        p5_db=points.quantile(0.05).to_numpy().ravel(),
+        worst_db=points.min().to_numpy().ravel(),
     )

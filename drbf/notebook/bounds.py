@@ -5,13 +5,16 @@ notebook of your own, need only have the type of its default.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from drbf import checks
-from drbf.simulation.scenes import MODELS
+from drbf.methods import BEAMFORMERS
+from drbf.methods.geometry import ula
+from drbf.simulation.scenes import MISMATCHES, MODELS, Scene
 
 Rule = Callable[[str, Any], Any]
 MAX_TRIALS = 100_000
@@ -54,12 +57,21 @@ _RULES: list[tuple[Rule, str]] = [
     (_real(0), "large_delta1 high_factors low_factors last_factors"),
     (_real(0), "epsilon epsilons other_epsilons spectrum_epsilon"),
     (_real(0), "capon_epsilon ipn_epsilon regularizer_epsilon"),
+    (_whole(0, 1000), "paths fading_paths"),
+    (_whole(1, 1000), "candidates"),
+    (_real(-150, 150), "inr_db"),
+    (_real(-180, 180), "drift"),
+    (_real(-90, 90), "look_errors"),
+    (_real(0), "error_std pointing gain_std phase_std position spread fading_std wavefront_std"),
+    (_real(0), "noise_spread_db jitter"),
+    (_real(0, 1), "coherence diffuse impulses coupling"),
+    (_real(0, 180, above=True), "separation_range"),
     (partial(checks.choice, known=MODELS), "model models"),
 ]
 RULES = {name: rule for rule, names in _RULES for name in names.split()}
 
 #: Lists that are [first, last, step], and lists that are [low, high].
-RANGES = {"snr_range", "snapshot_range"}
+RANGES = {"snr_range", "snapshot_range", "separation_range"}
 BANDS = {"low_snr_band", "moderate_snr_band", "high_snr_band"}
 PAIRS = {"angle_band", "prior_sectors", *BANDS}
 #: Settings that the number of sensors limits from above, and from below.
@@ -68,10 +80,55 @@ OVER_SENSORS = {"snapshots", "snapshot_range", "panel_snapshots", "swept_snapsho
 OVER_SENSORS |= {"other_snapshots", "hard_snapshots"}
 #: Each list of angles, with its list of powers.
 SOURCES = {"angles": "powers", "far_angles": "far_powers"}
+#: Settings that may be null, and lists of names with the names that each may hold.
+OPTIONAL = {"inr_db", "error_std", "look"}
+CHOICES = {"baselines": ["optimal", *BEAMFORMERS], "mismatches": MISMATCHES}
+
+
+def _own_options(value: Any) -> dict[str, Any]:
+    """For each function, the values to try for each of its options."""
+    form = "own_options must be like {my_function: {rho: [0.1, 0.3]}}"
+    if not isinstance(value, dict):
+        raise ValueError(f"{form}, not {value!r}")
+    for function, options in value.items():
+        is_table = isinstance(function, str) and isinstance(options, dict)
+        if not is_table or not all(isinstance(name, str) for name in options):
+            raise ValueError(f"{form}, not {value!r}")
+        if [] in options.values():
+            raise ValueError(f"own_options gives an option of {function} no values to try")
+    return value
+
+
+def _names(name: str, value: Any) -> list[str]:
+    """A list of texts, each once. One text stands for a list of it."""
+    items = value if isinstance(value, list) else [value]
+    for number, item in enumerate(items):
+        if not isinstance(item, str) or item.startswith("["):
+            raise ValueError(
+                f"{name} must be a list of names, not {value!r}; "
+                "papermill takes a list through -y, and not -p"
+            )
+        if name in CHOICES:
+            checks.choice(f"name in {name}", item, CHOICES[name])
+        if item in items[:number]:
+            raise ValueError(f"{name} lists {item} twice")
+    if name in CHOICES and items in ([], ["optimal"]):
+        raise ValueError(f"{name} is empty" + ", but for the optimum" * len(items))
+    return items
 
 
 def checked(name: str, value: Any, default: Any) -> Any:
     """``value`` in the form of ``default``; one item stands for a list of it."""
+    if name == "own_options":
+        return _own_options({} if value is None else value)
+    if name == "own_methods" or name in CHOICES:
+        return _names(name, [] if value is None else value)
+    if name in OPTIONAL and (value is None or value == "None"):
+        return None
+    if name == "coupling":  # it may be empty whatever its default
+        return [RULES[name](name, v) for v in (value if isinstance(value, list) else [value])]
+    if default is None and name not in RULES:
+        return value
     if isinstance(default, list):
         is_word = isinstance(value, str) and not ({",", "[", " "} & set(value))
         if isinstance(value, str) and default and not (is_word and isinstance(default[0], str)):
@@ -91,20 +148,40 @@ def checked(name: str, value: Any, default: Any) -> Any:
         if pair and (len(items) != 2 or items[0] > items[1]):
             raise ValueError(f"{name} takes pairs [low, high], not {value}")
         return items
-    if isinstance(default, str | bool) and name not in ("model", "models"):
+    if isinstance(default, str | bool | dict) and name not in ("model", "models"):
         if type(value) is not type(default):
             raise ValueError(f"{name} must be like {default!r}, not {value!r}")
         return value
     return RULES.get(name, _real(-np.inf))(name, value)
 
 
+def _scenario_faults(values: Mapping[str, Any]) -> Iterator[str]:
+    """What is wrong with a scenario whose settings are keywords of ``Scene``."""
+    keywords = {field.name: values[field.name] for field in fields(Scene) if field.name in values}
+    try:
+        scene = Scene(array=ula(values["sensors"], values["spacing"]), **keywords)
+    except ValueError as error:
+        yield str(error)
+        return
+    signal = scene.angles[0]
+    if any(abs(signal + error) > 90 for error in values.get("look_errors", [])):
+        yield f"look_errors would take the look direction beyond 90°, from the signal's {signal:g}°"
+    if any(separation - abs(signal) > 90 for separation in values.get("separations", [])):
+        yield f"separations would take the interferer beyond 90°, from the signal's {signal:g}°"
+
+
 def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
     """What is wrong between settings that are each possible."""
     size = values.get("sensors")
+    is_comparison = {"baselines", "sensors", "spacing"} <= values.keys()
+    if is_comparison and len(values.get("angles", [])) == len(values.get("powers", [])):
+        yield from _scenario_faults(values)
+    if not is_comparison and values.get("look", 0) is None:
+        yield "look must be a real number, not None"
     for name, value in values.items():
         if size and name in UNDER_SENSORS and (most := np.max(value)) >= size:
             yield f"{name} (K′, with {size} sensors) must be between 0 and {size - 1}, not {most}"
-        if size and name in OVER_SENSORS:
+        if size and name in OVER_SENSORS and "own_methods" not in values:  # that omits methods
             fewest = value[0] if name in RANGES else np.min(value)
             if fewest < size:
                 yield f"{name} must be at least sensors ({size}), for Capon's inverse, not {fewest}"

@@ -56,6 +56,7 @@ BAND, FOOTER = "confidence-band", "footer"
 _FEW_POINTS = 12  # a curve of no more has a marker on each
 _FLOOR_DB = -120  # of a beam pattern; the depth of an exact null is only rounding error
 _DASHES = ["-", "--", "-.", ":"]
+_OWN_COLOURS = ["#7A0177", "#08306B", "#7F2704", "#00441B", "#252525"]  # all dark in grey
 AXES = {
     "snr_db": "Input SNR (dB)",
     "snapshots": "Number of snapshots L",
@@ -63,6 +64,7 @@ AXES = {
     "k_prime": "K′",
     "delta1": "δ₁",
     "separation": "Angular separation (°)",
+    "look_error": "Look-direction error (°)",
     "sector": "Sector width (°)",
     "step": "Grid step (rad)",
     "error_std": "Standard deviation of the steering mismatch",
@@ -96,6 +98,27 @@ STYLE: dict[Any, Any] = {
     "lines.markersize": 4,
     "pdf.fonttype": 42,
 }
+#: What changes for a figure that is one IEEE column wide.
+JOURNAL: dict[Any, Any] = {
+    "figure.figsize": (3.5, 2.8),
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 2.4,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
+    "lines.linewidth": 0.9,
+    "lines.markersize": 3,
+    "ps.fonttype": 42,
+}
+
+
+def use_style(journal: bool = False) -> None:
+    """Give all later figures the project's look.
+
+    With ``journal``, they are one IEEE column wide (3.5 in) and have text of 8 pt.
+    """
+    plt.style.use([STYLE, JOURNAL] if journal else STYLE)
 
 
 def name(key: Any) -> Any:
@@ -111,9 +134,32 @@ def named(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _as_text(label: Any) -> str:
+    """A legend's label that is not read as mathematics, nor hidden for a leading underscore."""
+    text = str(label).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def own_style(label: str, number: int = 0) -> dict[str, Any]:
+    """The keywords of ``plot`` for the user's method with a ``label`` and a ``number`` from 0.
+
+    Its heavy dark line and large hollow markers set it apart from built-in methods, in grey too.
+    """
+    return {
+        "label": _as_text(label),
+        "color": _OWN_COLOURS[number % len(_OWN_COLOURS)],
+        "linestyle": _DASHES[number % 4],
+        "linewidth": 1.9 * plt.rcParams["lines.linewidth"],
+        "marker": "os^Dv<>"[number % 7],
+        "markersize": 1.8 * plt.rcParams["lines.markersize"],
+        "markerfacecolor": "white",
+        "zorder": 3,
+    }
+
+
 def style(method: str, marked: bool = True) -> dict[str, Any]:
     """The keywords of ``plot`` for a method; one without a style is dotted and black."""
-    label, color, dash, marker = _STYLES.get(method, (method.replace("$", r"\$"), "k", ":", "."))
+    label, color, dash, marker = _STYLES.get(method, (_as_text(method), "k", ":", "."))
     marker = marker if marked else ""
     look = {"label": label, "color": color, "linestyle": dash, "marker": marker, "markevery": 0.2}
     return look | {"linewidth": 2.0} if method == "auto" else look
@@ -123,7 +169,7 @@ def shades(labels: Sequence[Any]) -> list[dict[str, Any]]:
     """The keywords of ``plot`` for the values of a setting, from dark to light."""
     colors = plt.get_cmap("viridis")(np.linspace(0, 0.85 if len(labels) > 3 else 0.65, len(labels)))
     return [
-        {"label": str(label).replace("$", r"\$"), "color": colors[n], "linestyle": _DASHES[n % 4]}
+        {"label": _as_text(label), "color": colors[n], "linestyle": _DASHES[n % 4]}
         for n, label in enumerate(labels)
     ]
 
@@ -239,11 +285,16 @@ def curves(
     y: str = "sinr_db",
     by: str = "method",
     stderr: str = "stderr_db",
+    own: Collection[str] = (),
     **labels: Any,
 ) -> None:
-    """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``."""
+    """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``.
+
+    The methods in ``own`` are a user's, and get an ``own_style``.
+    """
     names = table[by].unique()
     for number, (key, look) in enumerate(zip(names, _looks(names), strict=True)):
+        look = own_style(key, list(own).index(key)) if key in own else look
         rows = table[table[by] == key].sort_values(x)
         look["markevery"] = (0.03 * number, 0.2) if len(rows) > _FEW_POINTS else 1
         ax.plot(rows[x], rows[y], **look)

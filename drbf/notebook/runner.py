@@ -9,7 +9,15 @@ from typing import Any, NamedTuple
 
 import nbformat
 
-from drbf.notebook import committed, fingerprint, kernel, notice, parameters_cell, settings
+from drbf.notebook import (
+    committed,
+    fingerprint,
+    kernel,
+    notice,
+    own_files,
+    parameters_cell,
+    settings,
+)
 from drbf.notebook.atomic_writes import project_lock, staged
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
@@ -79,7 +87,8 @@ def changed_settings(
     texts = [name for name, value in plain.items() if isinstance(value, str)]
     values = params | settings.assignments(overrides, texts)
     assigned = {name for statement in computed for name in statement.assigns}
-    values = settings.validate(values, {k: values[k] for k in values if k in assigned} | plain)
+    known = {name: values[name] for name in values if name in assigned} | plain
+    values = settings.validate(values, known, notebook.parents[1])
     changed = {name for name in values if name not in plain or values[name] != plain[name]}
     for statement in computed:
         if statement.assigns - values.keys() and (sources := statement.reads & changed):
@@ -171,12 +180,21 @@ def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Ou
     return Outcome(executed.metadata["imported"], changes, tally)
 
 
+def _link_own_files(notebook: Path) -> None:
+    """Make the files in a stage's setting ``own_methods`` part of its dependencies."""
+    values, deps = declared(notebook), settings.stage(notebook).get("deps")
+    if deps and "own_methods" in values:
+        values |= changed_settings(notebook, settings.from_params(notebook))
+        own_files.link(values["own_methods"], deps, notebook.parents[1])
+
+
 def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
     """Run a notebook in place. Return its outcome, and the fingerprint of what it read and wrote.
 
     If an input changed meanwhile, the results belong to no known inputs, and the notebook may hold
     a user's edit. Nothing is then written.
     """
+    _link_own_files(notebook)
     root, before = notebook.parents[1], fingerprint.of_stage(notebook, outputs=False)
     values = changed_settings(notebook, before["params.yaml"])
     with ExitStack() as until_recorded:

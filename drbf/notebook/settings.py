@@ -9,15 +9,20 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from drbf import checks
-from drbf.notebook import bounds
+from drbf.notebook import bounds, own_files, project
 
 
-def parse(text: str | bytes, where: str) -> Any:
-    """YAML 1.2, as DVC reads it; YAML 1.1 would take 1e-2 for a string."""
+def parse(text: str | bytes, where: str, pure: bool = False) -> Any:
+    """YAML 1.2, as DVC reads it; YAML 1.1 would take 1e-2 for a string.
+
+    The ``pure`` reader is slower than DVC's, but takes ``[file.py:function]`` without quotes.
+    """
     try:
-        return YAML(typ="safe").load(text)
+        return YAML(typ="safe", pure=pure).load(text)
     except YAMLError as error:
-        raise ValueError(f"{where} is not valid YAML: {' '.join(str(error).split())}") from None
+        fault = " ".join(str(error).split())
+        advice = "; put text that holds a colon in quotes" if "unexpected ':'" in fault else ""
+        raise ValueError(f"{where} is not valid YAML: {fault}{advice}") from None
 
 
 @lru_cache(maxsize=8)
@@ -37,7 +42,7 @@ def assignments(pairs: Iterable[str], texts: Iterable[str] = ()) -> dict[str, An
         name, equals, text = pair.partition("=")
         if not equals:
             raise ValueError(f"--set takes NAME=VALUE, not {pair!r}")
-        values[name] = text if name in texts else parse(text, f"the value of {name}")
+        values[name] = text if name in texts else parse(text, f"the value of {name}", pure=True)
     return values
 
 
@@ -127,8 +132,12 @@ def _unread(root: Path) -> list[str]:
     return [str(name) for name in _params(root) if name not in read]
 
 
-def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, Any]:
+def validate(
+    values: Mapping[str, Any], known: Mapping[str, Any], root: Path | None = None
+) -> dict[str, Any]:
     """``values``, or a ValueError with a line for each unknown name and each impossible value.
+
+    ``known`` holds the defaults, and ``root`` is the project's folder if it is not the usual one.
 
     >>> validate({"k_prime": 10}, {"k_prime": 3, "sensors": 10})
     Traceback (most recent call last):
@@ -142,6 +151,11 @@ def validate(values: Mapping[str, Any], known: Mapping[str, Any]) -> dict[str, A
             )
         except ValueError as error:
             faults.append(str(error))
-    if faults := faults or list(bounds.contradictions({**known, **checked})):
+    if not faults:
+        whole = {**known, **checked}
+        entries, options = whole.get("own_methods", []), whole.get("own_options", {})
+        faults += bounds.contradictions(whole)
+        faults += own_files.faults(entries, options, root or project.of_kernel({}))
+    if faults:
         raise ValueError(";\n".join(faults))
     return checked

@@ -22,6 +22,11 @@ from drbf.simulation.steering_errors import Use
 outside_angles = lru_cache(maxsize=16)(interference_angles)
 
 
+@lru_cache(maxsize=2)
+def _exact_grid(array: Array, look: float, sector: float, step: float) -> np.ndarray:
+    return array.steering(outside_angles(array, look, sector, step))
+
+
 class LazyData(Data):
     """``Data`` whose covariance is formed on first use, since a user's function needs only ``x``.
 
@@ -155,11 +160,16 @@ class BatchManifold(Manifold):
         """â in the look direction, ``(..., N)``."""
         return self._with_error(self.array.steering([self.look]), Use.LOOK)[..., 0, :]
 
+    def grid_vectors(self, step: float) -> np.ndarray:
+        """As in ``Manifold``, but quick when a user's function asks for them in every call."""
+        exact = _exact_grid(self.array, self.look, self.sector, float(step))
+        return self._with_error(exact.copy(), Use.SCAN)
+
     def grid(self, step: float) -> tuple[SharedDyads, SharedDyads]:
         """â(θ) outside the sector, every ``step`` radians: for the spectrum, and for the sum."""
         step = checks.scalar("step", step)
         if step not in self._grids:
-            exact = self.array.steering(outside_angles(self.array, self.look, self.sector, step))
+            exact = _exact_grid(self.array, self.look, self.sector, step)
             uses = Use.SUM_LEFT, Use.SUM_RIGHT, Use.SPECTRUM_LEFT, Use.SPECTRUM_RIGHT
             b1, b2, b3, b4 = (self._with_error(exact, use) for use in uses)
             for_spectrum = SharedDyads(b3, b4)

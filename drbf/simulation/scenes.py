@@ -17,7 +17,8 @@ from drbf.simulation.random_numbers import Stream, entropy, waveforms
 from drbf.simulation.random_numbers import complex_normal as complex_normal
 from drbf.simulation.steering_errors import ERROR_MODELS, MODELS, SteeringErrors
 
-_MISMATCHES: dict[str, dict] = {
+#: The keywords of each scenario of ``Scene.standard``.
+MISMATCHES: dict[str, dict] = {
     "exact": {},
     "pointing": {"pointing": 4},
     "gain and phase": {"gain_std": 0.05, "phase_std": 5},
@@ -172,7 +173,9 @@ class Scene:
             checks.scalar(name, getattr(self, name), 0)
         checks.integer("fading_paths", self.fading_paths)
         limits = {"coherence": 1, "diffuse": 1 - 1e-9, "impulses": 1, "noise_spread_db": 60}
-        for name, most in (limits | {"fading_std": 180, "wavefront_std": 180, "jitter": 90}).items():
+        for name, most in (
+            limits | {"fading_std": 180, "wavefront_std": 180, "jitter": 90}
+        ).items():
             checks.scalar(name, getattr(self, name), 0, most)
         checks.scalar("drift", self.drift, -180, 180)
         if checks.number("coupling", self.coupling, 0, 1).ndim != 1:
@@ -200,7 +203,7 @@ class Scene:
         or of the hard cases ``coherent interferer``, ``incoherent scattering``, ``diffuse noise``,
         ``unequal noise``, ``coupling``, ``distorted wavefronts``, ``moving interferer`` and
         ``impulsive noise``."""
-        errors = _MISMATCHES[checks.choice("mismatch", mismatch, _MISMATCHES)]
+        errors = MISMATCHES[checks.choice("mismatch", mismatch, MISMATCHES)]
         return cls(angles=(5, -50, -20), inr_db=30, model="none", **errors)
 
     def noise_power(self, snr_db: ArrayLike) -> np.ndarray:

@@ -6,7 +6,7 @@ import pandas as pd
 
 Z95 = 1.96  # standard errors in half of a 95% interval
 POINT = ["snr_db", "snapshots"]
-_TIE_DB = 1e-6  # means this close differ only by rounding, which depends on the processor
+TIE_DB = 1e-6  # means this close differ only by rounding, which depends on the processor
 
 
 def summarize(sinr: pd.DataFrame) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def paired(sinr: pd.DataFrame, baseline: str | pd.Series) -> pd.DataFrame:
 def leaders(sinr: pd.DataFrame) -> pd.Series:
     """At each point, the name of the method with the highest mean; of a tie, the first."""
     means = sinr.groupby(level=POINT, sort=False).mean()
-    tied_for_best = means.ge(means.max(axis=1) - _TIE_DB, axis=0)
+    tied_for_best = means.ge(means.max(axis=1) - TIE_DB, axis=0)
     return tied_for_best.idxmax(axis=1)
 
 

@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike
 from drbf import checks
 from drbf.methods import BEAMFORMERS, resolve
 from drbf.methods.beamformers import STEP
-from drbf.methods.inputs import Manifold
 from drbf.simulation import parallel
 from drbf.simulation.scenes import Scene, Trials, entropy
 from drbf.simulation.statistics import summarize
@@ -79,7 +78,7 @@ def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
     return parsed
 
 
-def _scaled(options: Mapping[str, Any], noise: Any) -> dict[str, Any]:
+def scaled(options: Mapping[str, Any], noise: Any) -> dict[str, Any]:
     """``options`` with each ``TimesNoise`` as a power, given the ``noise`` power."""
     return {k: v.factor * noise if isinstance(v, TimesNoise) else v for k, v in options.items()}
 
@@ -94,7 +93,7 @@ def _loop(
     """Call a user's function on each trial's own snapshots and manifold."""
     (function, options), x = method, trials.data.x
     weights, shape = np.empty(x.shape[:-1], complex), x.shape[2:3]
-    keywords = [_scaled(options, power) for power in noise.tolist()]
+    keywords = [scaled(options, power) for power in noise.tolist()]
     counts = points[:, 1].astype(int).tolist()
     for t, row in enumerate(weights):
         manifold = trials.manifold.select(x.shape[:2], (t, 0))
@@ -122,7 +121,7 @@ def _score(
     elif name == "optimal":
         w = trials.optimal()
     else:
-        w = BEAMFORMERS[name](trials.data, trials.manifold, **_scaled(options, noise))
+        w = BEAMFORMERS[name](trials.data, trials.manifold, **scaled(options, noise))
     with np.errstate(divide="ignore", invalid="ignore"):
         score = trials.sinr_db(w, scene.powers[0])
     if not np.isfinite(score).all():
@@ -255,8 +254,8 @@ def trial_sinr(
     omit = checks.choice("errors", errors, ["raise", "omit"]) == "omit"
     has_function = any(callable(method) for method, _ in parsed.values())
     size = _block_shape(scene, points, parsed)[0] * (1 if executor is None else 4)
-    if has_function and executor is not None:  # it may be slow, so every core gets several tasks
-        size = min(size, -(-int(trials) // (4 * parallel.cores())))
+    if has_function and executor is not None:  # it may be slow, so every core gets two tasks
+        size = min(size, -(-int(trials) // (2 * parallel.cores())))
     size = size if chunk is None else checks.integer("chunk", chunk, 1)
     tasks = [axes["trial"][start : start + size] for start in range(0, int(trials), size)]
     # A user's function is a Python loop, and need not be safe to call from two threads.

@@ -100,8 +100,63 @@ def test_an_option_can_follow_the_noise():
         ({"methods": ["ipn", "ipn"]}, "twice"),
         ({"methods": [lambda x, manifold: np.ones(3)]}, r"shape \(10,\)"),
         ({"methods": [lambda x, manifold: np.full(10, np.nan)]}, "NaN"),
+        ({"methods": (lambda x, manifold: x[:, 0], {"rho": 1})}, "cannot be called with .* rho"),
+        ({"errors": "ignore"}, "choose from raise, omit"),
     ],
 )
 def test_a_bad_sweep_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         drbf.sweep(SCENE, **{"snr_db": 0, "trials": 2} | options)
+
+
+def loaded(x, manifold, rho=0.1):
+    return np.linalg.solve(x @ x.conj().T / x.shape[1] + rho * np.eye(10), manifold.look_vector)
+
+
+@pytest.mark.parametrize("value", [3, drbf.TimesNoise(10)])
+def test_a_function_takes_options_as_a_name_does(value):
+    methods = [(loaded, {"rho": value}), ("capon-dl", {"epsilon": value})]
+    sinr = drbf.trial_sinr(SCENE, [0, 20], [5, 30], 3, methods=methods)
+    np.testing.assert_allclose(sinr["loaded"], sinr["capon-dl"], atol=1e-6)
+
+
+def test_a_function_cannot_spoil_what_the_next_method_sees():
+    def careless(x, manifold):
+        x[:], manifold.look_vector[0] = 0, 5
+        return np.arange(10)
+
+    scene = drbf.Scene(model="none")
+    after = drbf.trial_sinr(scene, 0, trials=2, methods=[careless, "capon"])
+    np.testing.assert_allclose(after.capon, drbf.trial_sinr(scene, 0, trials=2).capon)
+
+
+def fails_once(x, manifold):
+    """Only in trial 3, at 10 dB and with 12 snapshots."""
+    if x.shape[1] == 12 and np.allclose(x, SCENE.draw([10], [12], [3]).data.x):
+        raise KeyError("oops")
+    return manifold.look_vector
+
+
+def test_an_error_names_the_method_the_trial_and_the_point():
+    message = "mine, in trial 3 at an SNR of 10 dB with 12 snapshots, raised KeyError: 'oops'"
+    with pytest.raises(ValueError, match=message):
+        drbf.sweep(SCENE, [0, 10], [12, 30], 5, methods={"mine": fails_once}, chunk=2)
+
+
+@pytest.mark.parametrize("chunk", [2, 5])
+def test_a_method_is_omitted_at_the_points_where_it_fails(chunk):
+    methods = [fails_once, "bartlett", "capon"]
+    table = drbf.sweep(SCENE, [0, 10], [5, 12], 5, methods=methods, chunk=chunk, errors="omit")
+    omitted = [("capon", 0, 5), ("capon", 10, 5), ("fails_once", 10, 12)]
+    assert [entry[:3] for entry in table.attrs["omitted"]] == omitted
+    sinr = table.set_index(["method", "snr_db", "snapshots"]).sinr_db
+    assert sinr.index[sinr.isna()].tolist() == omitted
+    np.testing.assert_allclose(sinr.fails_once[:3], sinr.bartlett[:3])
+
+
+def test_jitter_moves_only_the_interferers():
+    scene = drbf.Scene(angles=(-30, 20), powers=(1, 1), jitter=0.5)
+    drawn = scene.draw([100], [1], range(100))
+    np.testing.assert_allclose(drawn.signal[:, 0], [scene.array.steering(-30)] * 100)
+    angles = np.degrees(np.arcsin(np.angle(drawn.ipn[:, 0, 0, 1]) / np.pi))
+    assert 19.5 < angles.min() < 19.6 and 20.4 < angles.max() < 20.5

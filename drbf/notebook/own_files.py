@@ -1,0 +1,80 @@
+"""The files in the setting ``own_methods``: find them, check them, and let DVC see their edits."""
+
+import ast
+import os
+import symtable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+#: A dependency of the stage. DVC cannot take paths from a list in ``params.yaml``, but it reads
+#: through symbolic links, so this folder gets a link to each file that lies elsewhere.
+FOLDER = "notebooks/own_methods"
+
+
+def locate(entry: str, root: Path) -> tuple[Path, str]:
+    """The file and the name in ``"file.py:function"``.
+
+    A relative path starts where the command was called, or else in the project's folder ``root``.
+    """
+    file, _, name = entry.rpartition(":")
+    if not file.endswith(".py") or not name.isidentifier():
+        raise ValueError(f'own_methods takes entries such as "file.py:function", not {entry!r}')
+    for folder in Path(os.environ.get("DRBF_CWD", Path.cwd())), root:
+        if (path := folder / Path(file).expanduser()).is_file():
+            return path, name
+    raise ValueError(f"own_methods names the file {file}, which does not exist")
+
+
+def options_of(entry: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that the setting ``own_options`` lists under an entry, or under its function."""
+    return options.get(entry, options.get(entry.rpartition(":")[2], {}))
+
+
+def _check(entry: str, options: Iterable[str], root: Path) -> None:
+    """Refuse a missing function or option, as far as that shows without running the file."""
+    path, name = locate(entry, root)
+    try:
+        tree = ast.parse(path.read_bytes(), path.name)
+        symbols = symtable.symtable(ast.unparse(tree), path.name, "exec").get_symbols()
+    except (SyntaxError, ValueError) as error:
+        raise ValueError(f"own_methods names {path.name}, which is not Python: {error}") from None
+    defined = [s.get_name() for s in symbols if s.is_assigned() or s.is_imported()]
+    imports_all = any(isinstance(n, ast.alias) and n.name == "*" for n in ast.walk(tree))
+    if name not in defined and not imports_all:
+        raise ValueError(f"own_methods names the function {name}, which {path.name} lacks")
+    plain = {n.name: n for n in tree.body if isinstance(n, ast.FunctionDef)}.get(name)
+    if plain and not plain.decorator_list and not plain.args.kwarg:
+        taken = {argument.arg for argument in plain.args.args + plain.args.kwonlyargs}
+        if unknown := sorted(set(options) - taken):
+            raise ValueError(f"own_options lists {unknown[0]}, which {name} does not take")
+
+
+def faults(entries: Sequence[str], options: Mapping[str, Any], root: Path) -> Iterator[str]:
+    """What is wrong with the settings ``own_methods`` and ``own_options``."""
+    for entry in entries:
+        try:
+            _check(entry, options_of(entry, options), root)
+        except ValueError as error:
+            yield str(error)
+    names = {*entries, *(entry.rpartition(":")[2] for entry in entries)}
+    for name in sorted(options.keys() - names):
+        yield f"own_options names {name}, which is not in own_methods"
+
+
+def link(entries: Iterable[str], deps: Sequence[str], root: Path) -> None:
+    """Make the links in ``FOLDER`` lead to those files of ``entries`` that are not in ``deps``."""
+    paths = dict.fromkeys(locate(entry, root)[0] for entry in entries)
+    elsewhere = [p for p in paths if not any(p.resolve().is_relative_to(root / d) for d in deps)]
+    if elsewhere and FOLDER not in deps:
+        raise ValueError(f"add {FOLDER} to the stage's deps in dvc.yaml, so that DVC sees edits")
+    for old in (root / FOLDER).glob("*.link"):
+        old.unlink()
+    for number, path in enumerate(elsewhere, 1):
+        (root / FOLDER).mkdir(exist_ok=True)
+        target = Path("../..", path.relative_to(root)) if path.is_relative_to(root) else path
+        try:
+            (root / FOLDER / f"{number}.link").symlink_to(target)
+        except OSError:  # as on Windows without its developer mode
+            advice = f"move it into {FOLDER}, or add it to the stage's deps in dvc.yaml"
+            raise ValueError(f"cannot link to {path}, so DVC would miss edits; {advice}") from None

@@ -1,7 +1,7 @@
 """`make bench`: speed beside the last release, and growth of time and memory.
 
 `make bench BENCH=waits` times `make paper`, `make figures` and `make test` instead, at the last
-commit and at the release.
+commit and at the release. `make bench BENCH=own` times only a user's own functions.
 """
 
 import json
@@ -25,6 +25,8 @@ from threadpoolctl import threadpool_limits  # noqa: E402
 import drbf  # noqa: E402
 from drbf import cli  # noqa: E402
 from drbf.experiments.leaderboard import figure_methods  # noqa: E402
+from drbf.experiments.own_methods import try_out  # noqa: E402
+from drbf.methods.inputs import Manifold  # noqa: E402
 from drbf.simulation import parallel  # noqa: E402
 
 SNRS = range(-20, 31)
@@ -80,6 +82,41 @@ def speed(release, rounds=15):
     print(f"\nThe sweep takes {np.median(times[:, 1] / times[:, 2]):.2f} of the release's time.")
 
 
+def loaded_capon(x, manifold):
+    r = x @ x.conj().T / x.shape[1]
+    return np.linalg.solve(r + 0.1 * np.eye(len(r)), manifold.look_vector)
+
+
+def own_functions(rounds=7):
+    """A user's cheap function beside its bare calls, and a slow one in notebook 35's pool."""
+
+    def slow(x, manifold):  # local, so that it is shipped as a function from a cell would be
+        for _ in range(200):
+            w = np.linalg.solve(x @ x.conj().T, manifold.look_vector)
+        return w
+
+    scene = drbf.Scene()
+    drawn = scene.draw(SNRS, [30] * len(SNRS), range(200))
+    xs, manifold = drawn.data.x.reshape(-1, 10, 30), Manifold(scene.array, scene.angles[0])
+    pool = try_out({"slow": [(slow, {})]}, scene, 0, 30)
+    slow_sweep = partial(drbf.sweep, scene, SNRS[::5], trials=100, methods=slow)
+    pairs = {
+        "A cheap function: the sweep's time over that of the bare calls": (
+            lambda: drbf.sweep(scene, SNRS, trials=200, methods=loaded_capon),
+            lambda: [loaded_capon(x, manifold) for x in xs],
+        ),
+        f"A slow function: the speed on {parallel.cores()} cores over that on one": (
+            slow_sweep,
+            partial(slow_sweep, executor=pool),
+        ),
+    }
+    print("\n| Your own function | Ratio (range) |\n|---|---|")
+    for name, (first, second) in pairs.items():
+        with threadpool_limits(1):
+            ratios = [seconds(first) / seconds(second) for _ in range(rounds)]
+        print(f"| {name} | {np.median(ratios):.2f} ({min(ratios):.2f}–{max(ratios):.2f}) |")
+
+
 def waits(now, release):
     """The time of each `make` target in both clones, in turn and after their set-up."""
     env = {k: v for k, v in os.environ.items() if k not in ("VIRTUAL_ENV", "PYTHONPATH")}
@@ -98,6 +135,10 @@ def waits(now, release):
         times = [[make(now, target), make(release, target)] for _ in range(rounds)]
         ours, theirs = np.median(times, axis=0)
         print(f"| `make {target}` | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} |", flush=True)
+    for stage in "your_method", "fair_comparison":
+        command = [now / ".venv/bin/python", "-m", "drbf", "figures", stage]
+        run = partial(subprocess.run, command, cwd=now, env=env, stdout=subprocess.DEVNULL)
+        print(f"| `drbf figures {stage}` | {seconds(partial(run, check=True)):.0f} | | |")
 
 
 def alone(name, job, **options):
@@ -178,6 +219,8 @@ if __name__ == "__main__":
     if len(sys.argv) > 2:
         job, options = {"sweep": figure_4a, "file": one_file}[sys.argv[1]], json.loads(sys.argv[2])
         print(seconds(lambda: job(**options)), peak_megabytes())
+    elif sys.argv[1:] == ["own"]:
+        own_functions()
     else:
         print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}")
         with tempfile.TemporaryDirectory() as scratch:
@@ -187,6 +230,7 @@ if __name__ == "__main__":
                 waits(clone(Path(scratch, "now"), head.strip()), release)
             else:
                 speed(release)
+                own_functions()
                 growth()
                 recordings()
                 clean_table()

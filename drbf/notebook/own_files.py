@@ -73,8 +73,10 @@ def link(entries: Iterable[str], deps: Sequence[str], root: Path) -> None:
     for number, path in enumerate(elsewhere, 1):
         (root / FOLDER).mkdir(exist_ok=True)
         target = Path("../..", path.relative_to(root)) if path.is_relative_to(root) else path
+        # If the file is moved, DVC stops with the name of the broken link, so that gives advice.
+        name = f"{number}-{path.stem}.delete-if-broken.link"
         try:
-            (root / FOLDER / f"{number}.link").symlink_to(target)
+            (root / FOLDER / name).symlink_to(target)
         except OSError:  # as on Windows without its developer mode
             advice = f"move it into {FOLDER}, or add it to the stage's deps in dvc.yaml"
             raise ValueError(f"cannot link to {path}, so DVC would miss edits; {advice}") from None

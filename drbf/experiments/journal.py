@@ -1,5 +1,6 @@
 """A comparison as a notebook shows it, and as a journal takes it."""
 
+import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import fields
@@ -49,12 +50,12 @@ def latex(table: pd.DataFrame, own: Collection[str], caption: str) -> str:
     scenarios, columns = table.scenario.unique(), []
     for method in table.method.unique():
         rows = cells.xs(method, level="method").reindex(scenarios)
-        words = [_tex(word) for word in plots.name(method).split()]
+        words = [_tex(word) for word in re.sub(r"(?<=\w)-", "- ", plots.name(method)).split()]
         numbers = ["--" if np.isnan(v) else f"${v:z.1f}$" for v in rows.sinr_db]
         columns.append(["\\shortstack[r]{" + r"\\ ".join(words) + "}", *numbers])
         if method in own:
             pairs = zip(rows.gain_db, Z95 * rows.gain_stderr_db, strict=True)
-            numbers = ["--" if np.isnan(v) else rf"${v:+z.1f} \pm {e:.1f}$" for v, e in pairs]
+            numbers = ["--" if np.isnan(v) else rf"${v:+z.2f} \pm {e:.2f}$" for v, e in pairs]
             columns.append(["Difference", *numbers])
     names = ["Scenario", *(_tex(name.capitalize()) for name in scenarios)]
     head, *body = (" & ".join(row) + r" \\" for row in zip(names, *columns, strict=True))

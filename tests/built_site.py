@@ -14,6 +14,7 @@ from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
+from urllib.error import HTTPError
 from urllib.parse import quote, unquote, urldefrag, urljoin
 from urllib.request import ProxyHandler, build_opener
 
@@ -79,16 +80,19 @@ def download(home, ending):
 
 
 def test_every_link_of_every_page_can_be_fetched_and_has_its_section(home):
-    waiting, seen = [home + "index.html", home + "search.html"], set()
+    waiting, seen, broken = [home + "index.html", home + "search.html"], set(), []
     while waiting:
         address, section = urldefrag(link := waiting.pop())
-        if link in seen or not link.startswith(home.removesuffix(PREFIX)):  # other sites' too
+        if link in seen or not link.startswith(home.removesuffix(PREFIX)):  # or of another site
             continue
-        assert fetch(address), link
-        if address.endswith(".html"):
-            assert not section or unquote(section) in page(address).ids, link
-            waiting += page(address).links if address not in seen else []
+        try:
+            if fetch(address) and address.endswith(".html"):
+                broken += [link] if section and unquote(section) not in page(address).ids else []
+                waiting += page(address).links if address not in seen else []
+        except HTTPError:
+            broken.append(link)
         seen |= {link, address}
+    assert not broken, "\n".join(broken)
     assert {f"{home}notebooks/{path.stem}.html" for path in NOTEBOOKS} <= seen
 
 

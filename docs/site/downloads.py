@@ -16,15 +16,11 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 VERSION = WheelBuilder(str(ROOT)).metadata.version
 WHEEL, ARCHIVE = f"drbf-{VERSION}-py3-none-any.whl", f"drbf-{VERSION}.zip"
-KINDS = [".pdf", ".png", ".csv", ".json"]
-#: The names in `figures/`, with a figure's files side by side.
-RESULTS = [
-    path.name
-    for path in sorted(
-        (path for path in ROOT.glob("figures/[!.]*") if path.suffix in KINDS),
-        key=lambda path: (path.stem, KINDS.index(path.suffix)),
-    )
-]
+#: The names in `figures/`, with a figure's files side by side and its pictures first.
+RESULTS = sorted(
+    (path.name for path in ROOT.glob("figures/[!.]*.*") if path.name != "README.md"),
+    key=lambda name: (Path(name).stem, not name.endswith((".pdf", ".png")), name),
+)
 
 
 def link(address: str, words: str = "") -> str:
@@ -53,7 +49,7 @@ def saved_by(code: str) -> list[str]:
     for call in calls:
         if ast.unparse(call.func) == "page.save" and call.args:
             has_figure = len(call.args) > 1 or any(k.arg == "figure" for k in call.keywords)
-            kinds = [".pdf", ".png", ".csv"] if has_figure else [".csv"]
+            kinds = [".csv", ".tex"] + [".pdf", ".png"] * has_figure
             files |= {f"{getattr(call.args[0], 'value', '')}{kind}" for kind in kinds}
     return [name for name in RESULTS if name in files]
 

@@ -3,6 +3,7 @@
 import ast
 import os
 import shutil
+from base64 import b64decode
 from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,6 +22,8 @@ RESULTS = sorted(
     (path.name for path in ROOT.glob("figures/[!.]*.*") if path.name != "README.md"),
     key=lambda name: (Path(name).stem, not name.endswith((".pdf", ".png")), name),
 )
+#: The name of each saved figure, by the bytes of its picture.
+PICTURES = {path.read_bytes(): path.stem for path in ROOT.glob("figures/[!.]*.png")}
 
 
 def link(address: str, words: str = "") -> str:
@@ -52,6 +55,13 @@ def saved_by(code: str) -> list[str]:
             kinds = [".csv", ".tex"] + [".pdf", ".png"] * has_figure
             files |= {f"{getattr(call.args[0], 'value', '')}{kind}" for kind in kinds}
     return [name for name in RESULTS if name in files]
+
+
+def shown_by(outputs: Iterable[dict]) -> list[str]:
+    """The files of the saved figures among a cell's outputs, whichever function saved them."""
+    pictures = [b64decode(output.get("data", {}).get("image/png", "")) for output in outputs]
+    stems = [PICTURES[picture] for picture in pictures if picture in PICTURES]
+    return [name for stem in stems for name in named(stem) + named(f"{stem}_journal")]
 
 
 def of_stage(notebook: Path) -> list[str]:

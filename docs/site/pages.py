@@ -97,7 +97,8 @@ def notebook(path: Path) -> nbformat.NotebookNode:
             cell.source = markdown(cell.source)
         elif cell.cell_type == "code":
             fold(cell)
-            if names := downloads.saved_by(cell.source):
+            files = downloads.shown_by(cell.outputs) + downloads.saved_by(cell.source)
+            if names := list(dict.fromkeys(files)):
                 cells.append(new_markdown_cell(downloads.line(names)))
                 offered.update(names)
     number = path.stem.partition("_")[0]

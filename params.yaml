@@ -229,8 +229,8 @@ your_method:
   own_options: {}  # the values to try, such as {my_method: {rho: [0.1, 0.3, 10 x noise]}}
   baselines: [capon, capon-dl, ipn, ipn-dl, ipn-udl, ipn-maxent, worst-case, urglq, ipn-music]
   fig4_conditions: false  # true for Fig. 4's scenario and parameters, which favour some grids
-  trials: 100  # Monte Carlo trials for each point
-  tuning_trials: 20  # from the next seed
+  trials: 60  # Monte Carlo trials for each point; use several hundred for a paper
+  tuning_trials: 16  # from the next seed
   candidates: 20  # for each method that has parameters
   step: 0.01  # radians between the angles of a reconstruction
   snr_db: 10  # the input SNR, unless it is swept

@@ -77,11 +77,11 @@ def seconds(function, *arguments):
 
 
 def cost(scene):
-    """auto's time for a batch, in eigendecompositions of that batch: the median of five rounds."""
+    """auto's seconds for a batch, and those of its eigendecomposition: medians of five rounds."""
     batch = scene.draw(range(-20, 31), [30] * 51, range(20))
     floor, job = (np.linalg.eigh, batch.data.covariance), (auto, batch.data, batch.manifold)
     with threadpool_limits(1):
-        return np.median([seconds(*job) / seconds(*floor) for _ in range(5)])
+        return np.median([(seconds(*job), seconds(*floor)) for _ in range(5)], axis=0)
 
 
 def main(split="test"):
@@ -96,7 +96,8 @@ def main(split="test"):
             print(f"{right:.0%} counted right, median error {error:.1f}°")
     scenes = {name: drbf.Scene.standard(name) for name in ["exact", "gain and phase"]}
     for name, scene in (scenes | {"Fig. 4": drbf.Scene()}).items():
-        print(f"{name}: {cost(scene):.0f} eigendecompositions")
+        own, floor = cost(scene)
+        print(f"{name}: {own:.2f} s, or {own / floor:.0f} eigendecompositions")
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ def listing(found: Sources, angles: str = "broadside") -> str:
 
 def layout(array: Array, look: float) -> Figure:
     """The sensors from above, with their numbers and the way that a wave from ``look`` travels."""
-    title = f"A wave from {look:g}° follows the arrow, so the nearest sensor leads in phase"
+    title = f"Sensor positions, and the direction of travel of a wave from {look:g}°"
     figure, [ax] = plots.titled(title.replace("-", "−"))
     zero, sense = CONVENTIONS[array.angles]
     theta, xy = np.radians(zero + sense * look), array.coordinates[:, :2]
@@ -54,7 +54,7 @@ def layout(array: Array, look: float) -> Figure:
     corners = np.vstack([xy, tail])
     ax.update_datalim([corners.min(axis=0) - size / 8, corners.max(axis=0) + size / 8])
     ax.set(xlabel="x (wavelengths)", ylabel="y (wavelengths)")
-    ax.set_aspect("equal", "datalim")
+    ax.set_aspect("equal")
     return figure
 
 
@@ -71,7 +71,7 @@ def overview(
     values = recording.data.eigen.values
     positive = values[values > 0]
     left.plot(np.arange(len(positive)) + 1, plots.decibels(positive), "ko", label="Eigenvalue")
-    left.set(xlabel="Number", ylabel="Power (dB)", title="Eigenvalues", xlim=(0, len(values) + 1))
+    left.set(xlabel="Index", ylabel="Power (dB)", title="Eigenvalues", xlim=(0, len(values) + 1))
     left.xaxis.set_major_locator(MaxNLocator(integer=True))
     first = first_angle(array, look)
     grid = all_angles(array, min(search_step(array) / 2, 0.002)) + (array.span + first)
@@ -87,7 +87,9 @@ def overview(
         right.plot(angles, plots.decibels(response), **plots.style(method, marked=False))
     shown = look if first <= look <= first + 360 else float(wrap(look, first))
     right.plot(shown, 0, "kv", label="Look direction")
-    right.set(ylabel="Response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5))
+    right.set(
+        ylabel="Array response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5)
+    )
     raised = f" at {array.elevation:g}° elevation" if array.elevation else ""
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")

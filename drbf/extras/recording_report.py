@@ -87,9 +87,7 @@ def overview(
         right.plot(angles, plots.decibels(response), **plots.style(method, marked=False))
     shown = look if first <= look <= first + 360 else float(wrap(look, first))
     right.plot(shown, 0, "kv", label="Look direction")
-    right.set(
-        ylabel="Array response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5)
-    )
+    right.set(ylabel="Response (dB)", title="Beam pattern", ylim=(-70, right.dataLim.ymax + 5))
     raised = f" at {array.elevation:g}° elevation" if array.elevation else ""
     for ax in middle, right:
         plots.mark_angles(ax, found.angles, "Source found")

@@ -104,16 +104,18 @@ def own_functions(rounds=7):
         "A cheap function: the sweep's time over that of the bare calls": (
             lambda: drbf.sweep(scene, SNRS, trials=200, methods=loaded_capon),
             lambda: [loaded_capon(x, manifold) for x in xs],
+            time.process_time,
         ),
         f"A slow function: the speed on {parallel.cores()} cores over that on one": (
             slow_sweep,
             partial(slow_sweep, executor=pool),
+            time.perf_counter,
         ),
     }
     print("\n| Your own function | Ratio (range) |\n|---|---|")
-    for name, (first, second) in pairs.items():
+    for name, (first, second, clock) in pairs.items():
         with threadpool_limits(1):
-            ratios = [seconds(first) / seconds(second) for _ in range(rounds)]
+            ratios = [seconds(first, clock) / seconds(second, clock) for _ in range(rounds)]
         print(f"| {name} | {np.median(ratios):.2f} ({min(ratios):.2f}–{max(ratios):.2f}) |")
 
 

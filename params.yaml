@@ -196,7 +196,7 @@ evidence:
   spectrum_delta1s: [2, 6]
   spectrum_epsilon: 0.01
   separations: [2, 3, 4]  # degrees, over which resolution is averaged
-  tuning_trials: 100  # from the next seed
+  tuning_trials: 32  # from the next seed
   tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # for every δ₂ and ε; × 10 for Capon-DL
   tuning_delta1s: [0, 10, 1000, 100000]
   tuning_floors: [0, 0.00001, 0.001, 0.1]

@@ -17,6 +17,8 @@ from drbf.simulation.scenes import MODELS, Scene
 TRIALS = 40
 ANGLES = np.linspace(-90, 90, 901)
 NEAR = np.linspace(-1, 1, 201)  # degrees from the first interferer
+#: The methods whose diagonal loading is the control ε.
+LOADED = ("capon-dl", "capon-regularized", "ipn-dl", "ipn-udl")
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Choice:
     """The state of the controls; by default, Fig. 4 at an SNR of 25 dB.
 
     ``signal``, ``close`` and ``far`` are the sources' directions, and ``sector`` is the whole width
-    that a reconstruction leaves out around the signal, all in degrees.
+    that a reconstruction leaves out around the signal, all in degrees. ``error_std`` is by default
+    the size of the mismatch that ``model`` names, and ``epsilon`` goes to the methods in ``LOADED``.
     """
 
     method: str = "ipn-udl"
@@ -34,7 +37,7 @@ class Choice:
     snr_db: float = 25
     snapshots: int = 30
     model: str = "authors"
-    error_std: float = 0.01
+    error_std: float | None = None
     k_prime: int = 3
     delta1: float = 10
     delta2: float = 0.01
@@ -42,7 +45,7 @@ class Choice:
     sector: float = 10
 
     def scene(self) -> Scene:
-        """The scene that the controls describe."""
+        """The scenario that the controls describe."""
         error = 0 if self.model == "none" else self.error_std
         angles = self.signal, self.close, self.far
         return Scene(angles=angles, sector=self.sector, model=self.model, error_std=error)
@@ -65,12 +68,14 @@ class Result(NamedTuple):
 
 
 def evaluate(choice: Choice, seed: int = 0) -> Result:
-    """Run the chosen method, and plain IPN beside it. The loadings reach Algorithm 1 alone."""
+    """Run the chosen method, and plain IPN beside it. K′, δ₁ and δ₂ are those of Algorithm 1."""
     scene = choice.scene()
     batch = scene.draw([choice.snr_db], [choice.snapshots], range(TRIALS), seed)
     first = scene.draw([choice.snr_db], [choice.snapshots], [0], seed)
     gamma = {"sources": choice.k_prime, "delta1": choice.delta1, "delta2": choice.delta2}
-    options = gamma | {"epsilon": choice.epsilon} if choice.method == "ipn-udl" else {}
+    options = dict(gamma) if choice.method == "ipn-udl" else {}
+    if choice.method in LOADED:
+        options["epsilon"] = choice.epsilon
     weights = {"optimal": batch.optimal()}
     for method, own in {"ipn": {}, choice.method: options}.items():
         weights[method] = BEAMFORMERS[method](batch.data, batch.manifold, **own)
@@ -89,9 +94,11 @@ def _frame(figure: Figure) -> None:
     """The axes, which no control changes."""
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.3, "wspace": 0.32}
     left, middle, right = figure.subplots(1, 3, width_ratios=[3, 3, 2], gridspec_kw=margins)
-    left.set(title="Spectrum", ylabel="Power (dB of the peak)", ylim=(-60, 3))
-    middle.set(title="Beam pattern", ylabel="Response (dB)", ylim=(-70, 25))
-    right.set(title="Its null", xlabel="From the interferer (°)", xlim=(-1, 1), ylim=(-70, -10))
+    left.set(title="Spectrum", ylabel="Power relative to the peak (dB)", ylim=(-60, 3))
+    middle.set(title="Beam pattern", ylabel="Array response (dB)", ylim=(-70, 25))
+    right.set(
+        title="Close-up", xlabel="From the close interferer (°)", xlim=(-1, 1), ylim=(-70, 25)
+    )
     for ax in left, middle:
         ax.set(xlabel="Angle (°)", xlim=(-90, 90), xticks=range(-90, 91, 30))
 
@@ -161,10 +168,8 @@ def _inputs() -> dict[str, Any]:
         kind = widgets.IntSlider if digits == "d" else widgets.FloatSlider
         return kind(description=label, min=low, max=high, step=step, readout_format=digits)
 
-    def loading(label: str, top: int) -> Any:
-        sizes = [0, *(size * 10.0**power for power in range(-4, top) for size in (1, 3)), 10**top]
-        options = [(f"{size:g}", float(f"{size:g}")) for size in sizes]
-        return widgets.SelectionSlider(description=label, options=options)
+    def loading(label: str) -> Any:
+        return widgets.BoundedFloatText(description=label, min=0, max=1e12, step=None)
 
     def menu(label: str, keys: Any) -> Any:
         return widgets.Dropdown(description=label, options=[(plots.name(k), k) for k in keys])
@@ -180,10 +185,24 @@ def _inputs() -> dict[str, Any]:
         "error_std": number("Its size", 0, 0.2, 0.005, ".3f"),
         "method": menu("Method", BEAMFORMERS),
         "k_prime": number("K′", 0, 9, 1, "d"),
-        "delta1": loading("δ₁", 5),
-        "delta2": loading("δ₂", 1),
-        "epsilon": loading("ε", 1),
+        "delta1": loading("δ₁"),
+        "delta2": loading("δ₂"),
+        "epsilon": loading("ε"),
     }
+
+
+def _remarks(choice: Choice) -> str:
+    """What a reader of the picture should know, where a control does less than its name says."""
+    remarks = []
+    if choice.model != "none" and not np.isclose(choice.error_std or 0, MODELS[choice.model]):
+        remarks.append(
+            f"The mismatch is drawn as in the menu, but has the size {choice.error_std:g}."
+        )
+    if choice.method != "ipn-udl":
+        remarks.append("With this method, K′, δ₁ and δ₂ change only the Capon-UDL spectrum.")
+    if min(abs(choice.close - choice.signal), abs(choice.far - choice.signal)) < choice.sector / 2:
+        remarks.append("An interferer lies inside the sector, which a reconstruction leaves out.")
+    return " ".join(remarks)
 
 
 def controls(seed: int = 0) -> widgets.VBox:
@@ -194,25 +213,35 @@ def controls(seed: int = 0) -> widgets.VBox:
     def redraw(_: Any = None) -> None:
         if busy:
             return
+        choice = Choice(**{name: widget.value for name, widget in inputs.items()})
+        inputs["epsilon"].disabled = choice.method not in LOADED
+        inputs["error_std"].disabled = choice.model == "none"
         try:
-            choice = Choice(**{name: widget.value for name, widget in inputs.items()})
-            picture.value, note.value = screen.png(evaluate(choice, seed)), ""
+            picture.value, note.value = screen.png(evaluate(choice, seed)), _remarks(choice)
         except ValueError as error:  # such as a singular covariance
             note.value = f"The picture is of the last settings that worked: {error}"
 
-    def load(button: widgets.Button) -> None:
+    def set_at_once(values: dict[str, Any]) -> None:
         nonlocal busy
         busy = True
-        for name, value in asdict(PRESETS[button.description]).items():
+        for name, value in values.items():
             inputs[name].value = value
         busy = False
         redraw()
 
+    def load(button: widgets.Button) -> None:
+        preset = PRESETS[button.description]
+        set_at_once(asdict(preset) | {"error_std": MODELS[preset.model]})
+
+    def follow_the_menu(change: Any) -> None:
+        if not busy:
+            set_at_once({"error_std": MODELS[change.new]})
+
     buttons = [widgets.Button(description=name, layout={"width": "auto"}) for name in PRESETS]
     for button in buttons:
         button.on_click(load)
-    for widget in inputs.values():
-        widget.observe(redraw, "value")
+    for name, widget in inputs.items():
+        widget.observe(follow_the_menu if name == "model" else redraw, "value")
     load(buttons[0])
     rows = [
         widgets.HBox([*row], layout={"flex_flow": "wrap"}) for row in (buttons, inputs.values())

@@ -224,6 +224,19 @@ def capon_reconstruction(data: Data, manifold: Manifold, step: float) -> np.ndar
     return data.reconstructions[key]
 
 
+def _latest_reconstruction(
+    data: Data, manifold: Manifold, step: float, options: list, matrix: Callable[[], np.ndarray]
+) -> np.ndarray:
+    """Eq. (10) from the spectrum 1/(âᴴQâ) with Q = ``matrix()``, which ``options`` determine.
+
+    The latest one is kept, since a search over the final loading ε asks for it again and again.
+    """
+    key = manifold, checks.scalar("step", step), [np.asarray(value).tolist() for value in options]
+    if data.latest_reconstruction is None or data.latest_reconstruction[0] != key:
+        data.latest_reconstruction = key, manifold.reconstruction(matrix(), step)
+    return data.latest_reconstruction[1]
+
+
 def _loaded_weights(ipn: np.ndarray, manifold: Manifold, epsilon: ArrayLike) -> np.ndarray:
     """MVDR on ``ipn`` + εI."""
     loaded = regularize(ipn, np.eye(manifold.array.sensors), epsilon)
@@ -279,9 +292,18 @@ def ipn_dl(
 
 
 def ipn_maxent(
-    data: Data, manifold: Manifold, *, floor: float = 1e-5, step: float = STEP
+    data: Data,
+    manifold: Manifold,
+    *,
+    floor: float = 1e-5,
+    step: float = STEP,
+    delta: float = 0,
+    epsilon: float = 0,
 ) -> np.ndarray:
     """``ipn`` from the maximum-entropy spectrum, with the floor of the authors' program.
+
+    The paper's version has no loading. ``delta`` and ``epsilon`` give it the two small loadings of
+    Algorithm 1, so that the two methods can be tuned alike.
 
     Parameters
     ----------
@@ -293,14 +315,20 @@ def ipn_maxent(
         Added to the spectrum's matrix, in the unit of R̂⁻².
     step : float
         Between the angles of the reconstruction, in radians.
+    delta, epsilon : float or (...) array
+        The diagonal loadings of R̂ and of the reconstruction, in the unit of R̂.
 
     Returns
     -------
     (..., N) array
         The weights.
     """
-    rebuilt = manifold.reconstruction(maxent_matrix(data.eigen, floor), step)
-    return distortionless(rebuilt, manifold.look_vector)
+
+    def matrix() -> np.ndarray:
+        return maxent_matrix(diagonal_loading(data.eigen, checks.number("delta", delta, 0)), floor)
+
+    reconstructed = _latest_reconstruction(data, manifold, step, ["maxent", floor, delta], matrix)
+    return _loaded_weights(reconstructed, manifold, epsilon)
 
 
 class _Default(float):
@@ -358,8 +386,9 @@ def ipn_udl(
         return algorithm_1(data.covariance, manifold.look_vector, grid, step, **settings)
     # The same steps in the sweep's arithmetic, which also carries the authors' four errors.
     last_loading = settings.pop("epsilon")
-    key = manifold, checks.scalar("step", step), [np.asarray(v).tolist() for v in settings.values()]
-    if data.latest_udl is None or data.latest_udl[0] != key:
-        inverse = unbalanced_loading(data.eigen, **settings).inverse().matrix()
-        data.latest_udl = key, manifold.reconstruction(inverse, step)
-    return _loaded_weights(data.latest_udl[1], manifold, last_loading)
+
+    def matrix() -> np.ndarray:
+        return unbalanced_loading(data.eigen, **settings).inverse().matrix()
+
+    reconstructed = _latest_reconstruction(data, manifold, step, [*settings.values()], matrix)
+    return _loaded_weights(reconstructed, manifold, last_loading)

@@ -33,8 +33,8 @@ class Data:
         self.covariance = sample_covariance(x, self.count) if covariance is None else covariance
         #: Reconstructions from the plain Capon spectrum, which the IPN methods share.
         self.reconstructions: dict[tuple[Manifold, float], np.ndarray] = {}
-        #: Algorithm 1's latest settings and reconstruction, which a search over ε uses again.
-        self.latest_udl: tuple[Any, np.ndarray] | None = None
+        #: The latest other reconstruction with its options, which a search over ε uses again.
+        self.latest_reconstruction: tuple[Any, np.ndarray] | None = None
 
     @cached_property
     def eigen(self) -> Eigen:

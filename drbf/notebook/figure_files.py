@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from drbf.notebook import plots
 
 _DIGITS = 6  # significant: finer than any printer, and far coarser than a processor's rounding
+_DPI = 150
 _FOOTER_POINTS = 7
 
 
@@ -63,7 +64,9 @@ def add_footer(figure: Figure, text: str) -> Bbox:
     The layout is fixed first, and the footer lies outside the figure's own area.
     """
     if engine := figure.get_layout_engine():
+        own_dpi, figure.dpi = figure.dpi, _DPI  # the size of text depends a little on it
         engine.execute(figure)
+        figure.dpi = own_dpi
     figure.set_layout_engine("none")
     width, height = figure.get_size_inches()
     lines = wrap(text, int(18 * width))
@@ -86,7 +89,7 @@ def write(figure: Figure, folder: Path, name: str, footer: str = "") -> bytes:
     """Write ``name``.png and ``name``.pdf into ``folder``, and return the bytes of the first."""
     round_coordinates(figure)
     box = add_footer(figure, footer) if footer else None
-    picture = png(figure, 150, box)
+    picture = png(figure, _DPI, box)
     (folder / f"{name}.png").write_bytes(picture)
     figure.set_layout_engine("none")  # the layout is found, and is slow to find again
     figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None}, bbox_inches=box)

@@ -251,9 +251,12 @@ class Page:
             print(text)
         return status
 
-    def matches_reference(self) -> bool:
-        """Whether the scenario is that of the reference numbers. If it is not, this says so."""
-        others = [c.setting for c in self._changes() if c.setting not in _SAME_SCENARIO]
+    def matches_reference(self, *unused: str) -> bool:
+        """Whether the scenario is that of the reference numbers. If it is not, this says so.
+
+        ``unused`` names further settings that the comparison does not depend on.
+        """
+        others = [c.setting for c in self._changes() if c.setting not in {*_SAME_SCENARIO, *unused}]
         if others:
             print(
                 f"The comparison is skipped: the reference has other values of {', '.join(others)}."

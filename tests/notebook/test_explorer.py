@@ -50,3 +50,26 @@ def test_the_picture_follows_the_controls():
     inputs["Sector (°)"].value = 6
     assert shows(replace(choice, delta1=10, sector=6)) and not shows(replace(choice, delta1=10))
     assert not note.value
+
+
+def test_the_controls_do_what_they_say():
+    _, inputs, picture, note = explorer.controls().children
+    inputs = {widget.description: widget for widget in inputs.children}
+    inputs["Mismatch"].value = "text"
+    inputs["Method"].value = "ipn-dl"
+    inputs["ε"].value = 0.0042  # as typed
+    choice = explorer.Choice("ipn-dl", model="text", epsilon=0.0042)
+    result = explorer.evaluate(choice)
+    assert np.array_equal(pixels(picture.value), pixels(explorer.Screen().png(result)))
+    method, scene = ("ipn-dl", {"epsilon": 0.0042}), drbf.Scene(model="text")
+    swept = drbf.trial_sinr(scene, 25, 30, explorer.TRIALS, methods=[method])
+    assert result.mean_db["ipn-dl"] == pytest.approx(swept.mean().item())
+    inputs["Method"].value = "capon"
+    inputs["Close (°)"].value = -28
+    assert inputs["ε"].disabled and "inside the sector" in note.value
+
+
+def test_the_close_up_shows_an_interferer_inside_the_sector():
+    close_up = explorer.draw(explorer.evaluate(explorer.Choice(close=-28)), "Title").axes[2]
+    low, high = close_up.get_ylim()
+    assert all(low < line.get_ydata()[0] < high for line in close_up.lines[:3])

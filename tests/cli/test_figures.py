@@ -115,6 +115,29 @@ def test_leftovers_make_nothing_stale(project):
     assert stale() == []
 
 
+def test_a_stage_that_another_run_records_meanwhile_is_kept(project, monkeypatch):
+    for name in "ab":
+        Path(f"figures/{name}.txt").write_text("1")
+    done = {n: fingerprint.of_stage(project / f"notebooks/1_{n}.ipynb", outputs=True) for n in "ab"}
+    take_lock = dvc_commands.project_lock
+
+    def after_the_other_run(root):
+        monkeypatch.setattr(dvc_commands, "project_lock", take_lock)
+        dvc_commands.record(root, {"b": done["b"]})
+        return take_lock(root)
+
+    monkeypatch.setattr(dvc_commands, "project_lock", after_the_other_run)
+    dvc_commands.record(project, {"a": done["a"]})
+    assert stale() == []
+
+
+def test_dvc_repro_names_a_later_stages_fault_before_the_first_runs(project):
+    Path("params.yaml").write_text("a: {size: 1}\nb: {size: many}\n")
+    with pytest.raises(ValueError, match="size must be a real number"):
+        dvc_commands.run(project, "repro")
+    assert not os.listdir("figures")
+
+
 def test_a_frozen_stage_is_left_alone_and_a_users_stages_go_to_dvc():
     Path("figures/a.txt").write_text("kept")
     Path("mine.py").write_text("import sys; open(sys.argv[2], 'w').write(open(sys.argv[1]).read())")

@@ -46,6 +46,8 @@ def test_nor_does_the_runner_itself():
 
 def test_an_edit_reaches_only_the_stages_that_use_it():
     assert 1 <= len(stale_after("drbf/extras/recordings/loading.py")) <= 3
+    assert stale_after("drbf/experiments/explorer.py") == {"explorer"}
+    assert not FIGURES & stale_after("drbf/experiments/solvers.py")
     assert "auto" in stale_after("drbf/extras/auto/weights.py")
     assert not FIGURES & stale_after("drbf/extras/auto/weights.py")
     assert stale_after("drbf/paper/loadings.py") >= FIGURES

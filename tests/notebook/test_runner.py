@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import nbformat
 import numpy as np
@@ -27,7 +28,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in paths}
 
 
-def test_other_settings_leave_the_project_alone(copy, tmp_path, monkeypatch):
+def test_other_settings_leave_the_project_alone(copy, tmp_path, monkeypatch, capsys):
     rogue = tmp_path / "jupyter/kernels/python3/kernel.json"  # a user's own kernel is not used
     rogue.parent.mkdir(parents=True)
     rogue.write_text(json.dumps({"argv": ["false"], "display_name": "x", "language": "python"}))
@@ -39,6 +40,11 @@ def test_other_settings_leave_the_project_alone(copy, tmp_path, monkeypatch):
     assert pd.read_csv(tmp_path / "out/fig6.csv").snr_db.unique().tolist() == [0, 10, 20]
     text = (tmp_path / "out/16_fig6.ipynb").read_text("utf-8")
     assert "delta2 = 0.1" in text and "✗ Not so at these settings" in text
+    notice = nbformat.reads(text, 4).cells[0].source
+    assert '`model = "text"` (committed: `"authors"`)' in notice and "No longer true" in notice
+    assert re.search(r"[1-9] of \d+ checked statements no longer hold", capsys.readouterr().out)
+    metrics = json.loads((tmp_path / "out/fig6.json").read_text("utf-8"))
+    assert metrics["ipn_gap_db"] is None  # it is defined at 30 dB, which was not run
 
 
 def test_two_runs_give_the_same_bytes(copy):
@@ -80,7 +86,9 @@ def test_a_users_file_reaches_notebook_32(copy):
         ("15", "k_primes=[5, 12]", "between 0 and 9"),
         ("11", "betas=[0.5, 1.5]", "between 0 and 1"),
         ("14", "delta2=-0.1", "at least 0"),
-        ("14", "trials=0", "trials must be at least 2"),
+        ("14", "trials=0", "trials must be between 2 and 100000"),
+        ("16", "far_powers=1,2,1", "list in square brackets"),
+        ("26", "snr_range=[-10, 10, 5]", "high_snr_band [20, 30] holds no SNR"),
         ("14", "sensors=12", "snapshot_range must be at least sensors (12)"),
         ("14", "trials=2.5", "whole number"),
         ("14", "trials=many", "real number"),

@@ -2,8 +2,8 @@
 # sections overriding earlier ones, and rewrites the notebook in place. A notebook is therefore a
 # dependency only. Outputs persist, so that a failed stage leaves the old ones.
 #
-# The first two lines of `deps` are what every notebook runs. The rest is the stage's own: add
-# drbf/rivals or drbf/extras if it uses them. A test holds the lists true.
+# The first two lines of `deps` are what every notebook runs. The rest is the stage's own, with
+# the files that it uses of drbf/experiments, drbf/rivals and drbf/extras. A test holds the lists true.
 #
 # `drbf figures` starts the stages in this order, so the longest come first.
 plots:
@@ -22,8 +22,8 @@ stages:
   ablation_separation:
     cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/28_ablation_separation.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
     outs:
@@ -32,6 +32,7 @@ stages:
       - figures/ablation_separation.csv: *kept
       - figures/ablation_separation_offsets.csv: *kept
       - figures/ablation_separation_strongest.csv: *kept
+      - figures/ablation_separation_tuned.csv: *kept
       - figures/ablation_sector.png: *kept
       - figures/ablation_sector.pdf: *kept
       - figures/ablation_sector.csv: *kept
@@ -42,10 +43,10 @@ stages:
   fair_comparison:
     cmd: python -m drbf run notebooks/20_fair_comparison.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/experiments/__init__.py, drbf/experiments/candidates.py,
-       drbf/experiments/leaderboard.py, drbf/experiments/protocol.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/candidates.py,
+       drbf/experiments/leaderboard.py, drbf/experiments/protocol.py, drbf/rivals,
        notebooks/20_fair_comparison.ipynb]
     params: [monte_carlo.seed, array, scene, udl, grid, fair_comparison]
     outs:
@@ -62,8 +63,8 @@ stages:
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
@@ -78,9 +79,12 @@ stages:
   auto:
     cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/extras, notebooks/31_auto.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/extras/__init__.py, drbf/extras/advice.py, drbf/extras/auto, drbf/extras/beams.py,
+       drbf/extras/covariances.py, drbf/extras/frames.py, drbf/extras/noise_alone.py,
+       drbf/extras/screening.py, drbf/rivals/__init__.py, drbf/rivals/covariance_estimates.py,
+       drbf/rivals/steering_estimates.py, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
     outs:
       - figures/auto.png: *kept
@@ -99,14 +103,12 @@ stages:
   your_method:
     cmd: python -m drbf run notebooks/35_your_method.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/experiments/__init__.py, drbf/experiments/candidates.py,
-       drbf/experiments/journal.py, drbf/experiments/leaderboard.py,
-       drbf/experiments/own_methods.py, drbf/experiments/protocol.py,
-       drbf/extras/__init__.py, drbf/extras/auto,  # for auto among the baselines
-       notebooks/own_methods,  # the runner links the files of own_methods into it
-       notebooks/35_your_method.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/candidates.py, drbf/experiments/journal.py,
+       drbf/experiments/leaderboard.py, drbf/experiments/own_methods.py,
+       drbf/experiments/protocol.py, drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals,
+       notebooks/own_methods, notebooks/35_your_method.ipynb]
     params: [monte_carlo.seed, your_method]
     outs:
       - figures/your_method_snr.png: *kept
@@ -137,9 +139,9 @@ stages:
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/26_evidence.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
       - figures/evidence.png: *kept
@@ -150,9 +152,9 @@ stages:
   unseen:
     cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, drbf/extras, notebooks/34_unseen_scenes.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals, notebooks/34_unseen_scenes.ipynb]
     params: [monte_carlo.seed, unseen]
     outs:
       - figures/unseen.png: *kept
@@ -164,8 +166,8 @@ stages:
   ablation_delta1:
     cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/22_ablation_delta1.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
     outs:
@@ -181,8 +183,8 @@ stages:
   ablation_k_prime:
     cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/21_ablation_k_prime.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
     outs:
@@ -196,8 +198,8 @@ stages:
   rule:
     cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/29_rule.ipynb]
     params: [monte_carlo.seed, ablations, rule]
     outs:
@@ -212,8 +214,9 @@ stages:
   reconstruction_methods:
     cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/comparisons.py, drbf/experiments/solvers.py,
        drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
     params: [monte_carlo.seed, reconstruction_methods]
     outs:
@@ -228,9 +231,10 @@ stages:
   fig4:
     cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/14_fig4.ipynb,
+       notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
     outs:
       - figures/fig4.png: *kept
@@ -243,8 +247,8 @@ stages:
   ablation_grid:
     cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/24_ablation_grid.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
     outs:
@@ -262,8 +266,8 @@ stages:
   guarantee:
     cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/08_guarantee.ipynb]
     params: [monte_carlo.seed, array, scene.angles, scene.powers, scene.snapshots, guarantee]
     outs:
@@ -274,37 +278,40 @@ stages:
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
       - figures/fig1.png: *kept
       - figures/fig1.pdf: *kept
       - figures/fig1.csv: *kept
+      - figures/fig1_text_mismatch.csv: *kept
     metrics:
       - figures/fig1.json: *kept
 
   fig2:
     cmd: python -m drbf run notebooks/12_fig2.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, prior, fig2]
     outs:
       - figures/fig2.png: *kept
       - figures/fig2.pdf: *kept
       - figures/fig2.csv: *kept
+      - figures/fig2_text_mismatch.csv: *kept
     metrics:
       - figures/fig2.json: *kept
 
   fig3:
     cmd: python -m drbf run notebooks/13_fig3.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/13_fig3.ipynb, notebooks/reference/exact_spectra.json]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/resolution.py, notebooks/13_fig3.ipynb,
+       notebooks/reference/exact_spectra.json]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, fig3]
     outs:
       - figures/fig3.png: *kept
@@ -318,9 +325,10 @@ stages:
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/15_fig5.ipynb, notebooks/reference/authors_sinr.csv]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/15_fig5.ipynb,
+       notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, fig5]
     outs:
       - figures/fig5.png: *kept
@@ -332,9 +340,10 @@ stages:
   fig6:
     cmd: python -m drbf run notebooks/16_fig6.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/16_fig6.ipynb, notebooks/reference/authors_sinr.csv]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/16_fig6.ipynb,
+       notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.sector, scene.snapshots, far, udl.k_prime, udl.delta1, udl.delta2, grid, rivals, fig6]
     outs:
       - figures/fig6.png: *kept
@@ -344,11 +353,36 @@ stages:
     metrics:
       - figures/fig6.json: *kept
 
+  peak_model:
+    cmd: python -m drbf run notebooks/09_peak_model.ipynb --in-place
+    deps:
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       notebooks/09_peak_model.ipynb]
+    params: [monte_carlo.seed, array, scene, udl.delta1, udl.delta2, udl.epsilon, grid, peak_model]
+    outs:
+      - figures/peak_shape.png: *kept
+      - figures/peak_shape.pdf: *kept
+      - figures/peak_model.png: *kept
+      - figures/peak_model.pdf: *kept
+      - figures/peak_model.csv: *kept
+      - figures/peak_area.png: *kept
+      - figures/peak_area.pdf: *kept
+      - figures/peak_area.csv: *kept
+      - figures/peak_grid.png: *kept
+      - figures/peak_grid.pdf: *kept
+      - figures/peak_grid.csv: *kept
+      - figures/peak_effects.png: *kept
+      - figures/peak_effects.pdf: *kept
+      - figures/peak_effects.csv: *kept
+    metrics:
+      - figures/peak_model.json: *kept
+
   tour:
     cmd: python -m drbf run notebooks/00_tour.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/00_tour.ipynb]
     params: [monte_carlo, array, scene, udl, grid, tour]
     outs:
@@ -361,9 +395,10 @@ stages:
   local_robustness:
     cmd: python -m drbf run notebooks/01_local_robustness.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/01_local_robustness.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
+       drbf/experiments/solvers.py, notebooks/01_local_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
       - figures/theory_local.png: *kept
@@ -373,9 +408,11 @@ stages:
   global_robustness:
     cmd: python -m drbf run notebooks/02_global_robustness.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/02_global_robustness.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
+       drbf/experiments/solvers.py, drbf/rivals/__init__.py, drbf/rivals/sector.py,
+       drbf/rivals/uncertainty_sets.py, notebooks/02_global_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
       - figures/theory_global.png: *kept
@@ -385,9 +422,10 @@ stages:
   regularized_and_bayesian:
     cmd: python -m drbf run notebooks/03_regularized_and_bayesian.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/03_regularized_and_bayesian.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
+       drbf/experiments/solvers.py, notebooks/03_regularized_and_bayesian.ipynb]
     params: [monte_carlo, theory, bayesian]
     outs:
       - figures/theory_unified.png: *kept
@@ -397,9 +435,12 @@ stages:
   high_resolution:
     cmd: python -m drbf run notebooks/04_high_resolution.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv, figures/theory_unified.csv]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/operation_counts.py,
+       drbf/experiments/random_problems.py, drbf/experiments/solvers.py,
+       notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv,
+       figures/theory_unified.csv]
     params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
       - figures/theory.csv: *kept
@@ -409,9 +450,12 @@ stages:
   steering_methods:
     cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/05_steering_methods.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/comparisons.py, drbf/experiments/solvers.py,
+       drbf/rivals/__init__.py, drbf/rivals/constraints.py, drbf/rivals/direction_spread.py,
+       drbf/rivals/sector.py, drbf/rivals/steering_estimates.py, drbf/rivals/uncertainty_sets.py,
+       notebooks/05_steering_methods.ipynb]
     params: [monte_carlo.seed, steering_methods]
     outs:
       - figures/steering_methods.png: *kept
@@ -421,9 +465,12 @@ stages:
   covariance_methods:
     cmd: python -m drbf run notebooks/06_covariance_methods.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals, notebooks/06_covariance_methods.ipynb]
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/comparisons.py,
+       drbf/experiments/random_problems.py, drbf/experiments/solvers.py, drbf/rivals/__init__.py,
+       drbf/rivals/covariance_estimates.py, drbf/rivals/sector.py, drbf/rivals/uncertainty_sets.py,
+       notebooks/06_covariance_methods.ipynb]
     params: [monte_carlo.seed, covariance_methods]
     outs:
       - figures/covariance_methods.png: *kept
@@ -433,8 +480,9 @@ stages:
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/resolution.py,
        notebooks/23_ablation_resolution.ipynb]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, ablations, ablation_resolution]
     outs:
@@ -445,11 +493,12 @@ stages:
   verdict:
     cmd: python -m drbf run notebooks/27_verdict.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
        figures/ablation_separation.csv, figures/ablation_separation_strongest.csv,
-       figures/ablation_sector.csv, figures/dominated.csv]
+       figures/ablation_sector.csv, figures/ablation_separation_tuned.csv, figures/dominated.csv,
+       figures/fig4.csv, figures/theory.csv, figures/fair_comparison.csv]
     params: [verdict]
     outs:
       - figures/claims.png: *kept
@@ -461,8 +510,8 @@ stages:
   explorer:
     cmd: python -m drbf run notebooks/30_explorer.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        notebooks/30_explorer.ipynb]
     params: [monte_carlo.seed]
     outs:
@@ -472,8 +521,8 @@ stages:
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/_released, drbf/checks.py,
-       drbf/__init__.py, drbf/__main__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
+       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
        drbf/extras, notebooks/32_recording.ipynb]
     params: [recording]
     outs:

@@ -70,6 +70,18 @@ guarantee:
   swept_snapshots: [15, 30, 100, 300]
   large_delta1: 1000  # δ₁ of the unbalanced loading
 
+peak_model:
+  trials: 200  # where sample covariances are used
+  snr_db: 25
+  large_delta1: 1000
+  swept_sensors: [6, 10, 20]  # the model is tested on every combination of these five lists
+  inrs: [10, 20, 35]  # dB
+  separations: [3, 6, 8, 20]  # degrees from the signal to the close interferer
+  delta1s: [0, 10, 1000]
+  delta2s: [0, 0.01, 1]
+  near: 6  # the separation at which the three effects of δ₁ are told apart
+  snrs: [0, 10]  # dB, for that experiment
+
 steering_methods:
   trials: 100  # Monte Carlo trials for each point of a curve
 

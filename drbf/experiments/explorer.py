@@ -27,7 +27,7 @@ class Choice:
 
     ``signal``, ``close`` and ``far`` are the sources' directions, and ``sector`` is the whole width
     that a reconstruction leaves out around the signal, all in degrees. ``error_std`` is by default
-    the size of the mismatch that ``model`` names, and ``epsilon`` goes to the methods in ``LOADED``.
+    the size of the mismatch that ``model`` names, and ``epsilon`` goes to those in ``LOADED``.
     """
 
     method: str = "ipn-udl"

@@ -37,7 +37,7 @@ _RULES: list[tuple[Rule, str]] = [
     (_whole(1), "sources snapshots snapshot_range panel_snapshots swept_snapshots other_snapshots"),
     (_whole(1), "hard_snapshots shifts scene_count"),
     (_whole(2, MAX_TRIALS), "trials tuning_trials draws"),
-    (_whole(2, checks.MAX_SENSORS), "sensors problem_sensors counted_sensors"),
+    (_whole(2, checks.MAX_SENSORS), "sensors problem_sensors counted_sensors swept_sensors"),
     (_real(-90, 90), "angles far_angles angle_band prior_sectors"),
     (_real(-360, 360), "look"),
     (_real(-90, 90), "elevation"),
@@ -59,7 +59,7 @@ _RULES: list[tuple[Rule, str]] = [
     (_real(0), "capon_epsilon ipn_epsilon regularizer_epsilon"),
     (_whole(0, 1000), "paths fading_paths"),
     (_whole(1, 1000), "candidates"),
-    (_real(-150, 150), "inr_db"),
+    (_real(-150, 150), "inr_db inrs"),
     (_real(-180, 180), "drift"),
     (_real(-90, 90), "look_errors"),
     (_real(0), "error_std pointing gain_std phase_std position spread fading_std wavefront_std"),
@@ -80,6 +80,16 @@ OVER_SENSORS = {"snapshots", "snapshot_range", "panel_snapshots", "swept_snapsho
 OVER_SENSORS |= {"other_snapshots", "hard_snapshots"}
 #: Each list of angles, with its list of powers.
 SOURCES = {"angles": "powers", "far_angles": "far_powers"}
+#: Lists whose items have their places. In the project's other lists, a repeated item counts once.
+ORDERED = {*RANGES, *PAIRS, *SOURCES, *SOURCES.values(), "microphones", "sources"}
+#: Settings that place the first interferer so many degrees above the signal.
+SEPARATIONS = {
+    "separations",
+    "search_separations",
+    "sector_separations",
+    "near",
+    "separation_range",
+}
 #: Settings that may be null, and lists of names with the names that each may hold.
 OPTIONAL = {"inr_db", "error_std", "look"}
 CHOICES = {"baselines": ["optimal", *BEAMFORMERS], "mismatches": MISMATCHES}
@@ -147,7 +157,7 @@ def checked(name: str, value: Any, default: Any) -> Any:
         pair = name in PAIRS and not isinstance(default[0], list)
         if pair and (len(items) != 2 or items[0] > items[1]):
             raise ValueError(f"{name} takes pairs [low, high], not {value}")
-        return items
+        return list(dict.fromkeys(items)) if name in RULES and name not in ORDERED else items
     if isinstance(default, str | bool | dict) and name not in ("model", "models"):
         if type(value) is not type(default):
             raise ValueError(f"{name} must be like {default!r}, not {value!r}")
@@ -170,12 +180,31 @@ def _scenario_faults(values: Mapping[str, Any]) -> Iterator[str]:
         yield f"separations would take the interferer beyond 90°, from the signal's {signal:g}°"
 
 
+def _geometry_faults(values: Mapping[str, Any]) -> Iterator[str]:
+    """What is wrong with the settings by which an ablation moves the sources and the sector."""
+    signal, sources = values["angles"][0], len(values["angles"])
+    for name in sorted(SEPARATIONS & values.keys()):
+        if signal + np.max(values[name]) > 90 and "own_methods" not in values:  # that picks a side
+            yield f"{name} would take the interferer beyond 90°, from the signal's {signal:g}°"
+    if any(abs(signal - error) > 90 for error in values.get("pointing_errors", [])):
+        yield f"pointing_errors would take the signal beyond 90°, from {signal:g}°"
+    for name in sorted({"near", "sector_separations"} & values.keys()):
+        if max(values.get("clearances", [0])) >= np.min(values[name]):
+            yield f"clearances must all be less than {name}, to leave room for a sector"
+    if "swept_sensors" in values and min(*values["swept_sensors"], values["sensors"]) <= sources:
+        yield f"sensors and swept_sensors must exceed the number of angles, {sources}"
+    if "inrs" in values and 0 in values["powers"]:
+        yield "powers must all be above 0, since inrs is relative to them"
+
+
 def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
     """What is wrong between settings that are each possible."""
     size = values.get("sensors")
     is_comparison = {"baselines", "sensors", "spacing"} <= values.keys()
     if is_comparison and len(values.get("angles", [])) == len(values.get("powers", [])):
         yield from _scenario_faults(values)
+    if isinstance(values.get("angles"), list) and values["angles"]:
+        yield from _geometry_faults(values)
     if not is_comparison and values.get("look", 0) is None:
         yield "look must be a real number, not None"
     for name, value in values.items():

@@ -41,6 +41,12 @@ def of_notebook(notebook: Path, params: Mapping[str, Any] | None = None) -> dict
     return values
 
 
+def of_last_run(notebook: Path) -> dict[str, Any]:
+    """The settings with which the runner last ran a notebook."""
+    changes = [Change(*change) for change in _recorded(notebook).get("changes", [])]
+    return of_notebook(notebook) | {c.setting: c.value for c in changes if not c.inherited}
+
+
 def differences(values: Mapping[str, Any], committed: Mapping[str, Any]) -> list[Change]:
     """Those of ``values`` that are not the ``committed`` ones.
 

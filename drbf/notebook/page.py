@@ -304,6 +304,11 @@ class Page:
         return pd.read_csv(path, keep_default_na=False, na_values=["NaN"])
 
     @staticmethod
+    def settings_of(notebook: str) -> dict[str, Any]:
+        """The settings behind the tables of an earlier ``notebook``, such as ``"14_fig4"``."""
+        return committed.of_last_run(project.file(_project(), f"notebooks/{notebook}.ipynb"))
+
+    @staticmethod
     def path(name: str) -> Path:
         """A user's path: from where ``drbf run`` was called, or else from the project's folder."""
         return Path(os.environ.get("DRBF_CWD", _project()), Path(name).expanduser())

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from textwrap import dedent
 
 import nbformat
@@ -11,9 +12,16 @@ from helpers import REFERENCE, ROOT
 
 import drbf
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
+from drbf.notebook import plots, runner
 from drbf.simulation.statistics import agreement
 
-NO_DELTA2 = "model == 'authors' and snr_db == 25 and delta1 == 10 and delta2 == 0"
+FIG4 = "model == 'authors' & snr_db == 25"
+LOADINGS = FIG4 + " & delta1 == {} & delta2 == {} & epsilon == {}"
+MOVED = "varied == 'separation' & snr_db == 25 & model == '{}' & value == {}"
+TUNED = "method == '{}' & snr_db == {}"
+EFFECT = "comparison == '{}' & model == '{}' & settings == '{}'"
+COVERED = "signal_in_data == {} & snr_db == 25 & snapshots == 30 & loading == '{}'"
+ERRORS = {"sinr_db": "stderr_db", "gain_db": "gain_stderr_db", "effect": "stderr"}
 
 
 def text(name):
@@ -28,101 +36,127 @@ def value(name, query, column="sinr_db"):
     return table(name).query(query)[column].item()
 
 
-def close_gain(name, delta1=1000):
-    return table(name).query(f"model == 'authors' & separation == 6 & delta1 == {delta1}").gain_db
+def metrics(name):
+    return json.loads((ROOT / f"figures/{name}.json").read_text("utf-8"))
 
 
-def headlines():
-    """Phrases that both pages hold."""
+def agreeing():
     ours = pd.concat(table(f"fig{n}").assign(figure=n) for n in (1, 2, 4, 5, 6))
     theirs = pd.concat(pd.read_csv(REFERENCE / f"{n}_sinr.csv") for n in ["authors", "independent"])
-    lead = "varied == 'separation' and snr_db == 25 and model == '{}' and value == {}"
-    loads = "model == 'authors' and snr_db == 25 and delta1 == {} and delta2 == {}"
-    udl = [value("ablation_delta1", loads.format(*d)) for d in [(10, 0.01), (0, 0.01)]]
-    leads = [("authors", 8), ("authors", 8.2), ("text", 8)]
-    leads = [value("where_udl_wins", lead.format(*case), "gain_db") for case in leads]
-    close = close_gain("ablation_separation")
-    return [
-        f"δ₁ = 1000 gains {close.min():.1f} to {close.max():.1f} dB over balanced loading",
-        f"All {agreement(ours, theirs).agrees.sum():,} reference points agree",
-        f"{leads[0]:.1f} dB ahead",
-        f"scores {udl[0]:.1f} dB",
-        f"with δ₁ = 0 it scores {udl[1]:.1f} dB",
-        f"a loss of {-leads[1]:.1f} dB",
-        f"trails by {-leads[2]:.1f} dB",
-    ]
+    return f"All {agreement(ours, theirs).agrees.sum():,} reference points agree"
 
 
 def readme_phrases():
-    unseen = json.loads((ROOT / "figures/unseen.json").read_text("utf-8"))
+    unseen, fair = metrics("unseen"), metrics("fair_comparison")
+    udl = [value("ablation_loadings", LOADINGS.format(d, 0.01, 0.01)) for d in (10, 0)]
+    leads = [("authors", 8), ("authors", 8.2), ("text", 8)]
+    leads = [value("where_udl_wins", MOVED.format(*case), "gain_db") for case in leads]
+    close = (
+        -table("ablation_separation_tuned")
+        .query("method == 'balanced, tuned' & snr_db <= 10")
+        .gain_db
+    )
+    covering, small = (value("guarantee", COVERED.format(True, k)) for k in ("covering", "small"))
     return [
-        *headlines(),
-        f"it is {unseen['mean_gap_db']:.1f} dB under the optimum",
-        f"the paper's method {unseen['ipn_udl_gap_db']:.1f} dB",
-        f"trails the best rival by {-unseen['worst_gain_db']:.1f} dB",
+        agreeing(),
+        f"IPN-UDL is {leads[0]:.1f} dB ahead",
+        f"IPN-UDL reaches {udl[0]:.1f} dB",
+        f"it reaches {udl[1]:.1f} dB",
+        f"IPN-UDL is {-leads[1]:.1f} dB behind.",
+        f"by {close.min():.1f} to {close.max():.1f} dB",
+        f"by at most {fair['largest_lead_db']:.1f} dB",
+        f"trails by up to {fair['largest_deficit_db']:.1f} dB",
+        f"IPN-UDL is {-leads[2]:.1f} dB behind at",
+        f"an SINR of {covering:.1f} dB, where the usual one gives {small:.1f} dB",
+        f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",
+        f"the best single baseline is {unseen['next_method_gap_db']:.1f} dB",
+        f"worst case is {-unseen['worst_gain_db']:.1f} dB behind",
     ]
 
 
-def sector_phrases():
-    """The report's table of sectors, and the price of a narrow one."""
-    keys = ["separation", "sector", "snr_db"]
-    sinr = table("ablation_sector").pivot(index=keys, columns="method", values="sinr_db")
-    gain = sinr.rsub(sinr.unbalanced, axis=0)[["balanced", "ipn", "ipn-maxent"]]
-    rows = []
-    for separation, sector in (4, 4), (6, 10), (6, 6), (8, 14), (8, 10):
-        at_0, at_10 = (gain.loc[separation, sector, snr] for snr in (0, 10))
-        pairs = " | ".join(f"{a:z.1f}, {b:z.1f}" for a, b in zip(at_0, at_10, strict=True))
-        rows.append(f"| {separation}° | {sector}° | {pairs} |".replace("-", "−"))
-    pointed = "pointing_error == 3 and sector == {} and method == '{}'"
-    wide = value("ablation_sector_pointing", pointed.format(10, "unbalanced"))
-    narrow = value("ablation_sector_pointing", pointed.format(6, "balanced"))
-    return [*rows, f"is {wide - narrow:.1f} dB behind"]
+def cited(name, query, column="sinr_db", sign=1, *, notebook):
+    """The end of a row of the report: the value, its standard error, trials, seed and table."""
+    row = table(name).query(query)
+    row = row.loc[(sign * row[column]).idxmax()]
+    declared = runner.declared(ROOT / "notebooks" / f"{notebook}.ipynb")
+    mean, trials = (
+        f"{sign * row[column]:z.2f}".replace("-", "−"),
+        declared.get("draws") or declared["trials"],
+    )
+    cells = [mean, f"{row[ERRORS[column]]:.2f}", f"{trials:,}", declared["seed"]]
+    return "| " + " | ".join(map(str, cells)) + f" | [`{name}.csv`](../figures/{name}.csv) |"
 
 
-def k_prime_phrases():
-    close = table("ablation_k_prime_delta1").query("separation == 6")
-    sinr = close.pivot(index="delta1", columns="k_prime", values="sinr_db")
-    loss = sinr.rsub(sinr[3], axis=0)
-    return [
-        f"K′ = 1 loses {loss[1][10]:.1f} dB with δ₁ = 10 and {loss[1][1000]:.1f} dB with δ₁ = 1000",
-        f"K′ = 9 loses {loss[9][10]:.1f} dB and {loss[9][1000]:.1f} dB",
-    ]
+def report_rows():
+    """Each row of the report's tables, by the words with which it begins."""
+    of = {path.name[:2]: partial(cited, notebook=path.stem) for path in runner.notebooks(ROOT)}
+    at_30, rows = "snr_db == 30 & method.str.startswith('β')", {}
+    for model, name in ("authors", "authors' mismatch"), ("text", "10% mismatch"):
+        rows[f"Lead at an input SNR of 25 dB, {name}"] = of["25"](
+            "where_udl_wins", MOVED.format(model, 8), "gain_db"
+        )
+        for kind, tuning in ("paper", "before"), ("retuned", "after"):
+            words = f"Mean lead at high SNR {tuning} tuning, {name}"
+            rows[words] = of["26"]("evidence", EFFECT.format("lead, high", model, kind), "effect")
+    rows["Lead at 25 dB with the interferer moved by 0.2°"] = of["25"](
+        "where_udl_wins", MOVED.format("authors", 8.2), "gain_db"
+    )
+    for words, loadings in {
+        "IPN-UDL with the paper's parameters": (10, 0.01, 0.01),
+        "The same with δ₁ = 0": (0, 0.01, 0.01),
+        "The same with δ₂ = 0": (10, 0, 0.01),
+        "The same with ε = 0": (10, 0.01, 0),
+    }.items():
+        rows[words] = of["22"]("ablation_loadings", LOADINGS.format(*loadings))
+    for method, name in ("ipn", "IPN"), ("ipn-udl", "IPN-UDL"):
+        for step in 0.01, 0.002:
+            query = f"model == 'authors' & varied == 'step' & step == {step} & method == '{method}'"
+            rows[f"{name} with a grid step of {step} rad"] = of["24"]("ablation_grid", query)
+    for method, name in ("balanced, tuned", "tuned balanced loading"), ("ipn-music", "IPN-MUSIC"):
+        for snr in -5, 0, 10, 25:
+            words = f"Lead over {name} at an input SNR of {snr} dB".replace("-5", "−5")
+            rows[words] = of["28"](
+                "ablation_separation_tuned", TUNED.format(method, snr), "gain_db", -1
+            )
+    for words, sign in (
+        ("Largest lead over the best baseline", 1),
+        ("Largest deficit against the best baseline", -1),
+    ):
+        rows[words] = of["20"]("fair_comparison", "method == 'ipn-udl'", "gain_db", sign)
+    for n, baseline in (1, "capon"), (2, "capon-regularized"):
+        for method, name in {baseline: plots.name(baseline), "": "Capon-Bayesian, best β"}.items():
+            query = f"snr_db == 30 & method == '{method or 'capon-bayesian'}'"
+            rows[f"Fig. {n}, {name}, 1% mismatch"] = of[f"1{n}"](f"fig{n}", query)
+            rows[f"Fig. {n}, {name}, 10% mismatch"] = of[f"1{n}"](
+                f"fig{n}_text_mismatch", query if method else at_30
+            )
+    for words, case in {
+        "Usual diagonal loading, with the signal": (True, "small"),
+        "Diagonal loading that is large enough, with the signal": (True, "covering"),
+        "Usual diagonal loading, without the signal": (False, "small"),
+        "Diagonal loading that is large enough, without the signal": (False, "covering"),
+        "Unbalanced loading that is large enough, without the signal": (False, "unbalanced"),
+    }.items():
+        shares = (
+            100 * value("guarantee", COVERED.format(*case), c) for c in ("coverage", "bound_holds")
+        )
+        words += " | {:.0f}% | {:.0f}%".format(*shares)
+        rows[words] = of["08"]("guarantee", COVERED.format(*case))
+    return [f"| {words} {rest}" for words, rest in rows.items()]
 
 
 def report_phrases():
-    status = table("theory").status.value_counts()
-    resolved = "model == 'per-trial' and separation == 2 and method == '{}'"
-    resolved = [
-        value("ablation_resolution", resolved.format(m), "resolved")
-        for m in ["capon", "UDL, δ₁ = 6"]
-    ]
-    grid = table("ablation_grid").query("model == 'authors'")
-    anywhere, gains = close_gain("ablation_separation_offsets"), table("rule").groupby("method")
-    rule, fixed = (gains.get_group(name).gain_db for name in ("The rule", "The paper's numbers"))
-    retuned = table("ablation_grid_retuned").set_index("method").sinr_db
-    printed = retuned["The paper's settings"]
-    fine = grid.query("step == 0.002").set_index("method").sinr_db
-    plain = value("fig4", "panel == 'a' and snr_db == 25 and method == 'ipn'")
-    no_epsilon = "model == 'authors' & snr_db == 25 & delta1 == 10 & delta2 == 0.01 & epsilon == 0"
+    status, fair = table("theory").status.value_counts(), metrics("fair_comparison")
     return [
-        *headlines(),
-        *sector_phrases(),
-        *k_prime_phrases(),
-        f"Plain IPN scores {plain:.1f} dB",
-        f"Γ without ε only {value('ablation_loadings', no_epsilon):.1f} dB",
-        f"with δ₂ = 0 it scores {value('ablation_delta1', NO_DELTA2):.1f} dB",
-        f"it gains {anywhere.min():.1f} to {anywhere.max():.1f} dB",
-        f"δ₁ = 10 gains at most {close_gain('ablation_separation', 10).max():.1f} dB",
-        f"keep a gain of {retuned['Retuned'] - retuned['ipn']:.1f} dB",
-        f"On {table('rule').scene.nunique()} scenes that did not choose it",
-        f"gains {rule.mean():.1f} dB on plain IPN, and loses {-rule.min():.1f} dB at the worst",
-        f"numbers lose {-fixed.mean():.1f} dB, and {-fixed.min():.1f} dB at the worst",
+        agreeing(),
+        *report_rows(),
+        f"it leads by at most {fair['largest_lead_db']:.1f} dB",
+        f"trails the best baseline by up to {fair['largest_deficit_db']:.1f} dB",
+        f"improves on the IPN method by {fair['mean_over_ipn_db']:.1f} dB",
+        f"it is {-fair['untuned_over_ipn_db']:.1f} dB behind IPN",
         f"Of {status.sum()} checked statements, {status['holds']} hold",
         f"{status['conditional']} are conditional, and {status['fails']} fails",
-        f"in {resolved[1]:.0%} of trials against Capon's {resolved[0]:.0%}",
-        f"IPN scores {retuned['ipn']:.1f} dB and IPN-UDL {printed:.1f} dB",
-        f"they score {fine['ipn']:.1f} dB and {fine['ipn-udl']:.1f} dB",
-        f"{len(table('variations'))} points at other settings",
+        f"{len(table('variations'))} points at other parameters",
         f"within {table('variations').gap_db.abs().max():.2f} dB",
     ]
 
@@ -132,10 +166,10 @@ def report_phrases():
 )
 def test_the_numbers_match_their_tables(page, phrases):
     rest = text(page)
-    for phrase in (" ".join(phrase.split()) for phrase in phrases()):
+    for phrase in phrases():
         assert phrase in text(page)
-        rest = rest.replace(phrase.strip("| "), "")
-    assert re.findall(r"\d\.\d+ dB", rest) == []  # a result that no phrase above checks
+        rest = rest.replace(phrase, "")
+    assert re.findall(r"\d\.\d+ dB|\.csv\) \|", rest) == []  # a result that no phrase checks
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/reference.md"])
@@ -145,16 +179,17 @@ def test_the_examples_run(page):
     exec("\n".join(blocks), {})
 
 
-def test_the_verdicts_first_table_is_that_of_its_effects():
+@pytest.mark.parametrize("column, model", [(1, "authors"), (2, "text")])
+def test_the_verdicts_first_table_is_that_of_its_effects(column, model):
     """The notebook checks the computed verdicts; this reads the words that a reader sees."""
     page = nbformat.read(ROOT / "notebooks/27_verdict.ipynb", 4).cells[0].source
-    stated = dict(re.findall(r"^\| (\d+) \|[^|]*\| (\w+) \|", page, re.MULTILINE))
-    rows = table("claims").query("model == 'authors' and reading != 'ours'")
-    found = rows.sort_values("settings").drop_duplicates("claim").groupby("number").verdict.agg(set)
-    words = {"holds": {"holds"}, "nearly": {"holds", "undecided"}, "partly": {"holds", "fails"}}
-    words["fails"] = {"fails"}
-    found = found.map(lambda kinds: kinds - {"undecided"} if "fails" in kinds else kinds)
-    assert {number: words[stated[str(number)]] for number in found.index} == found.to_dict()
+    stated = re.findall(r"^\| (\d+) \|[^|]*\| (\w+) \| (\w+) \|", page, re.MULTILINE)
+    stated = {int(row[0]): row[column] for row in stated}
+    rows = table("claims").query("model == @model and reading != 'ours'")
+    rows = rows.sort_values("settings").drop_duplicates("claim")
+    holding = (rows.verdict == "holds").groupby(rows.number).mean()
+    found = holding.map(lambda share: {0: "fails", 1: "holds"}.get(share, "partly"))
+    assert {number: stated[number] for number in found.index} == found.to_dict()
 
 
 def test_the_example_of_a_new_beamformer_runs(monkeypatch):

@@ -24,7 +24,8 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/28_ablation_separation.ipynb]
+       drbf/rivals/__init__.py, drbf/rivals/reconstruction.py, drbf/rivals/sector.py,
+       drbf/rivals/steering_estimates.py, notebooks/28_ablation_separation.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
     outs:
       - figures/ablation_separation.png: &kept {cache: false, persist: true}
@@ -65,6 +66,7 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
        notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
@@ -81,8 +83,9 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/extras/__init__.py, drbf/extras/advice.py, drbf/extras/auto, drbf/extras/beams.py,
-       drbf/extras/covariances.py, drbf/extras/frames.py, drbf/extras/noise_alone.py,
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, drbf/extras/__init__.py,
+       drbf/extras/advice.py, drbf/extras/auto, drbf/extras/beams.py, drbf/extras/covariances.py,
+       drbf/extras/frames.py, drbf/extras/independence.py, drbf/extras/noise_alone.py,
        drbf/extras/screening.py, drbf/rivals/__init__.py, drbf/rivals/covariance_estimates.py,
        drbf/rivals/steering_estimates.py, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
@@ -141,7 +144,9 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/26_evidence.ipynb]
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
+       drbf/experiments/resolution.py, drbf/rivals/__init__.py, drbf/rivals/covariance_estimates.py,
+       drbf/rivals/steering_estimates.py, notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
       - figures/evidence.png: *kept
@@ -154,7 +159,9 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals, notebooks/34_unseen_scenes.ipynb]
+       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
+       drbf/experiments/random_scenes.py, drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals,
+       notebooks/34_unseen_scenes.ipynb]
     params: [monte_carlo.seed, unseen]
     outs:
       - figures/unseen.png: *kept
@@ -512,7 +519,7 @@ stages:
     deps:
       [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
        drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/30_explorer.ipynb]
+       drbf/experiments/__init__.py, drbf/experiments/explorer.py, notebooks/30_explorer.ipynb]
     params: [monte_carlo.seed]
     outs:
       - figures/explorer.png: *kept

@@ -67,7 +67,7 @@ def latex(table: pd.DataFrame, own: Collection[str], caption: str) -> str:
 
 def save_latex(page: Page, name: str, source: str) -> None:
     """Write ``name``.tex beside the notebook's other files."""
-    (page._folder / f"{name}.tex").write_text(source, encoding="utf-8", newline="\n")
+    page.write(f"{name}.tex", source)
 
 
 def for_csv(table: pd.DataFrame) -> pd.DataFrame:

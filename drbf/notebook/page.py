@@ -318,8 +318,11 @@ class Page:
         rounded = {
             k: round(float(v), 2) + 0.0 if np.isfinite(v) else None for k, v in values.items()
         }
-        text = json.dumps(rounded, indent=2) + "\n"
-        (self._folder / f"{name}.json").write_text(text, encoding="utf-8", newline="\n")
+        self.write(f"{name}.json", json.dumps(rounded, indent=2) + "\n")
+
+    def write(self, name: str, text: str) -> None:
+        """Write a text file beside the notebook's figures, the same on every system."""
+        (self._folder / name).write_text(text, encoding="utf-8", newline="\n")
 
     def save(
         self,

@@ -88,7 +88,7 @@ def changed_settings(
     values = params | settings.assignments(overrides, texts)
     assigned = {name for statement in computed for name in statement.assigns}
     known = {name: values[name] for name in values if name in assigned} | plain
-    values = settings.validate(values, known, notebook.parents[1])
+    values = settings.validate(values, known, notebook.resolve().parents[1])
     changed = {name for name in values if name not in plain or values[name] != plain[name]}
     for statement in computed:
         if statement.assigns - values.keys() and (sources := statement.reads & changed):

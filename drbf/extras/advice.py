@@ -144,10 +144,10 @@ def check_length(data: Data, manifold: Manifold, w: np.ndarray, listing: Listing
     outside = manifold.off_sector(angles) > 0
     leaks = abs(manifold.steering(angles[outside]) @ manifold.look_vector.conj() / sensors) ** 2
     residue = leaks @ powers[outside] + noise / sensors
-    white = np.median(data.eigen.values[len(angles) :])  # long weights can null a diffuse noise
+    white = np.median(data.eigen.values[len(angles) :])  # such weights can null a diffuse noise
     if white * noise_gain > NOISY * residue:
         warn(
-            f"the weights are so long that they pass {10 * np.log10(noise_gain * sensors):.0f} dB "
+            f"the weights amplify the noise: they pass {10 * np.log10(noise_gain * sensors):.0f} dB "
             "more noise than delay and sum, which outweighs what they null; load them more, or use "
             "'norm-constrained' or 'bartlett'"
         )

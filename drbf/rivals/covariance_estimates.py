@@ -12,8 +12,13 @@ from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import EPS, Eigen, distortionless, sample_covariance, unit_response
 
 
+def _filled(x: np.ndarray) -> np.ndarray:
+    """How many snapshots are not zero. Real data may hold fewer independent ones than that."""
+    return x.any(axis=-2).sum(axis=-1)
+
+
 def shrink(r: Eigen, x: np.ndarray, count: ArrayLike) -> Eigen:
-    """The blend of R̂ and νI, ν = tr R̂/N, with the least estimated squared error.
+    """The convex combination of R̂ and νI, ν = tr R̂/N, with the least estimated squared error.
 
     After Stoica, Li, Zhu and Guerci (2008): νI gets the weight ρ/‖R̂ − νI‖², at most 1, where
     ρ = Σ‖xₗ‖⁴/L² − ‖R̂‖²/L estimates the squared error of R̂ from the L = ``count`` snapshots.
@@ -25,16 +30,17 @@ def shrink(r: Eigen, x: np.ndarray, count: ArrayLike) -> Eigen:
     x : (..., N, L) array
         The snapshots.
     count : (...) array
-        How many of them count, where ``x`` is padded with zeros.
+        The number of independent ones, for which R̂ = XXᴴ/``count``.
 
     Returns
     -------
     Eigen
-        The blend.
+        The convex combination.
     """
     nu = r.values.mean(axis=-1, keepdims=True)
     values, energy = r.values / nu, np.linalg.norm(x, axis=-2) ** 2 / nu
-    rho = ((energy**2).sum(axis=-1) / count - (values**2).sum(axis=-1)) / count
+    fourth_moment = (energy**2).sum(axis=-1) * _filled(x) / np.square(count)
+    rho = (fourth_moment - (values**2).sum(axis=-1)) / count
     spread = np.maximum(((values - 1) ** 2).sum(axis=-1), EPS)  # ‖R̂ − νI‖², in units of ν²
     weight = np.clip(rho / spread, 1e-12, 1)[..., None]
     return Eigen((1 - weight) * r.values + weight * nu, r.vectors)
@@ -113,8 +119,9 @@ def m_estimator(data: Data, manifold: Manifold, *, rho: float = 0.3) -> np.ndarr
     (..., N) array
         The weights.
     """
-    kept = (1 - checks.scalar("rho", rho, 0, 1)) * np.minimum(data.count / data.x.shape[-2], 1)
-    return distortionless(tyler(data.x, data.count, 1 - kept), manifold.look_vector)
+    count = _filled(data.x)
+    kept = (1 - checks.scalar("rho", rho, 0, 1)) * np.minimum(count / data.x.shape[-2], 1)
+    return distortionless(tyler(data.x, count, 1 - kept), manifold.look_vector)
 
 
 def spike_weights(t: np.ndarray, s: np.ndarray, k: np.ndarray) -> np.ndarray:

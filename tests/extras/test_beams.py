@@ -389,7 +389,7 @@ def test_two_copies_that_no_mirror_explains_are_left_out():
 def test_weights_that_only_amplify_noise_are_said(method, is_long):
     array = drbf.ula(8, 0.2)
     words = said(drbf.beamform, capture(0, array=array), array, -30, method)
-    assert ("so long" in words) == is_long
+    assert ("amplify the noise" in words) == is_long
 
 
 def test_long_weights_that_null_a_strong_neighbour_are_not():

@@ -49,7 +49,7 @@ def test_the_verdicts_cells_may_each_run_twice(monkeypatch):
     """It gathers its table cell by cell. Drawing is left out, to be quick."""
     tables, names = {}, {}
     monkeypatch.setattr(
-        Page, "save", lambda _, name, figure=None, table=None, **_: tables.update({name: table})
+        Page, "save", lambda _, name, figure=None, table=None, **__: tables.update({name: table})
     )
     monkeypatch.setattr(Page, "metrics", lambda *_, **__: None)
     monkeypatch.setattr(plt, "show", plt.close)

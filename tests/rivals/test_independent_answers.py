@@ -119,6 +119,11 @@ def test_tylers_estimate_solves_its_equation_and_ignores_a_snapshots_size():
     assert_parallel(weights(X, "m-estimator", LOOK, rho=1), A, 1e-9)
 
 
+def test_snapshots_that_were_copied_do_not_change_the_shrinkage():
+    copied = weights(np.repeat(X, 4, axis=1), "shrinkage", LOOK)
+    np.testing.assert_allclose(copied, ours("shrinkage"), rtol=0.02)
+
+
 def test_the_spikes_weights_minimise_the_limit_of_the_output_power():
     t, s, k = np.array([[20, 3], [0.97, 0.8], [0.1, 0.5]])
 

@@ -259,7 +259,7 @@ your_method:
   spacing: 0.5  # wavelengths
   angles: [-30, -22, 30]  # the signal, then the interferers
   powers: [1, 10, 10]
-  inr_db: null  # a number holds each interferer so far above the noise, whatever its power
+  inr_db: null  # the INR of every interferer in dB, which overrides their powers
   jitter: 0.5  # degrees by which each interferer's direction varies between trials, at most
   look: null  # the assumed direction of the signal; null for the true one
   sector: 10  # degrees around it that a reconstruction leaves out

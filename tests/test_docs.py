@@ -43,7 +43,7 @@ def metrics(name):
 def agreeing():
     ours = pd.concat(table(f"fig{n}").assign(figure=n) for n in (1, 2, 4, 5, 6))
     theirs = pd.concat(pd.read_csv(REFERENCE / f"{n}_sinr.csv") for n in ["authors", "independent"])
-    return f"All {agreement(ours, theirs).agrees.sum():,} reference points agree"
+    return f"{agreement(ours, theirs).agrees.sum():,} reference points"
 
 
 def readme_phrases():
@@ -66,11 +66,11 @@ def readme_phrases():
         f"by {close.min():.1f} to {close.max():.1f} dB",
         f"by at most {fair['largest_lead_db']:.1f} dB",
         f"trails by up to {fair['largest_deficit_db']:.1f} dB",
-        f"IPN-UDL is {-leads[2]:.1f} dB behind at",
+        f"IPN-UDL is {-leads[2]:.1f} dB behind the best baseline at",
         f"an SINR of {covering:.1f} dB, where the usual one gives {small:.1f} dB",
         f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",
         f"the best single baseline is {unseen['next_method_gap_db']:.1f} dB",
-        f"worst case is {-unseen['worst_gain_db']:.1f} dB behind",
+        f"trails the best baseline by {-unseen['worst_gain_db']:.1f} dB",
     ]
 
 

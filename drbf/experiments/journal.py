@@ -79,17 +79,22 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
 
 def scenario(scene: Scene, *omitted: str, **fixed: Any) -> str:
     """``plots.scenario``, followed by each further keyword of the scenario that is in use."""
-    stated = {"array", "angles", "powers", "inr_db", "model", "error_std", "vectors", "jitter"}
+    stated = {"array", "angles", "powers", "inr_db", "model", "error_std", "vectors"}
+    stated |= {"jitter", "pointing"}
     values: dict[str, Any] = {f.name: (getattr(scene, f.name), f.default) for f in fields(scene)}
     others = [
-        f"{name} = {value}"
+        f"{name}={value}"
         for name, (value, default) in values.items()
         if name not in stated and not np.array_equal(value, default)
     ]
     words = plots.scenario(scene, *omitted, **fixed)
     if scene.jitter:
         words += f" The interferers' directions vary by ±{scene.jitter:g}°."
-    return words + (f" Also {', '.join(others)}." if others else "")
+    if scene.pointing:
+        words += f" Every source has a further direction error of up to ±{scene.pointing:g}°."
+    return words + (
+        f" The scenario has other settings too ({', '.join(others)})." if others else ""
+    )
 
 
 def print_omissions(table: pd.DataFrame, x: str) -> None:

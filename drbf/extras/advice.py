@@ -147,7 +147,7 @@ def check_length(data: Data, manifold: Manifold, w: np.ndarray, listing: Listing
     white = np.median(data.eigen.values[len(angles) :])  # such weights can null a diffuse noise
     if white * noise_gain > NOISY * residue:
         warn(
-            f"the weights amplify the noise: they pass {10 * np.log10(noise_gain * sensors):.0f} dB "
-            "more noise than delay and sum, which outweighs what they null; load them more, or use "
-            "'norm-constrained' or 'bartlett'"
+            f"the weights amplify the noise: they pass {10 * np.log10(noise_gain * sensors):.0f} "
+            "dB more noise than delay and sum, which outweighs what they null; load them more, or "
+            "use 'norm-constrained' or 'bartlett'"
         )

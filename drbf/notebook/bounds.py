@@ -219,7 +219,10 @@ def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
             if len(value) < 2:
                 yield f"{name} needs the signal and at least one interferer"
             elif len(powers) != len(value) or not powers[0]:
-                yield f"{SOURCES[name]} needs one value for each of {name}, the first above 0"
+                yield (
+                    f"{SOURCES[name]} needs one value for each of {name}, the first above 0, "
+                    f"such as {[1] + [10] * (len(value) - 1)}"
+                )
         if name in BANDS and "snr_range" in values:
             first, last, step = values["snr_range"]
             snrs = np.arange(first, last + step / 1e6, step)

@@ -70,12 +70,12 @@ def speed(release, rounds=15):
         "Plain loop": lambda: seconds(lambda: plain_sinr(SNRS, 25)) / 25,
         "`drbf.sweep`": lambda: sweep_of(ROOT) / 500,
         "`drbf.sweep` of the release": lambda: sweep_of(release) / 500,
-        "Floor": lambda: seconds(lambda: np.linalg.eigh(covariances)) / 500,
+        "Eigendecomposition alone": lambda: seconds(lambda: np.linalg.eigh(covariances)) / 500,
     }
     with threadpool_limits(1):
         times = np.array([[job() for job in jobs.values()] for _ in range(rounds)])
     ratios = times[:, :1] / times
-    print("\n| One core | µs a trial and point | Times the plain loop (range) |\n|---|---|---|")
+    print("\n| Code | Time per trial and point (µs) | Speed-up (range) |\n|---|---|---|")
     for name, each, ratio in zip(jobs, times.T / len(SNRS), ratios.T, strict=True):
         spread = f"{np.median(ratio):.1f} ({ratio.min():.1f}–{ratio.max():.1f})"
         print(f"| {name} | {np.median(each) * 1e6:.0f} | {spread} |")

@@ -66,7 +66,7 @@ def readme_phrases():
         f"by {close.min():.1f} to {close.max():.1f} dB",
         f"by at most {fair['largest_lead_db']:.1f} dB",
         f"trails by up to {fair['largest_deficit_db']:.1f} dB",
-        f"IPN-UDL is {-leads[2]:.1f} dB behind the best baseline at",
+        f"IPN-UDL is {-leads[2]:.1f} dB behind the paper's best baseline at",
         f"an SINR of {covering:.1f} dB, where the usual one gives {small:.1f} dB",
         f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",
         f"the best single baseline is {unseen['next_method_gap_db']:.1f} dB",
@@ -98,7 +98,7 @@ def report_rows():
         for kind, tuning in ("paper", "before"), ("retuned", "after"):
             words = f"Mean lead at high SNR {tuning} tuning, {name}"
             rows[words] = of["26"]("evidence", EFFECT.format("lead, high", model, kind), "effect")
-    rows["Lead at 25 dB with the interferer moved by 0.2°"] = of["25"](
+    rows["Lead at 25 dB with the interferer 0.2° further away"] = of["25"](
         "where_udl_wins", MOVED.format("authors", 8.2), "gain_db"
     )
     for words, loadings in {

@@ -85,11 +85,19 @@ def _computed(value: Any) -> np.ndarray:
         return np.array([])
 
 
-class _Unshown(int):
-    """True, for released notebooks that assert a claim, but with no output at a cell's end."""
+class _Silent:
+    """A value that gives no output at a cell's end. A semicolon would not hide it from nbval."""
 
     def _ipython_display_(self) -> None:
         pass
+
+
+class _Unshown(_Silent, int):
+    """True, for released notebooks that assert a claim."""
+
+
+class _Status(_Silent, str):
+    """The status of a statement, which has been printed already."""
 
 
 class Page:
@@ -249,7 +257,7 @@ class Page:
             self._report(text, np.array([status == expected]), f'"{status}"')
         else:
             print(text)
-        return status
+        return _Status(status) if expected else status
 
     def matches_reference(self, *unused: str) -> bool:
         """Whether the scenario is that of the reference numbers. If it is not, this says so.

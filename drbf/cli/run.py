@@ -30,10 +30,9 @@ def _is_leftover(name: str) -> bool:
 def _new_folder(notebook: Path) -> Path:
     """Make the first free ``runs/NOTEBOOK-N``. Only one process can succeed in making a folder."""
     for number in count(1):
+        folder = notebook.parents[1] / "runs" / f"{notebook.stem}-{number}"
         with suppress(FileExistsError):
-            (folder := notebook.parents[1] / "runs" / f"{notebook.stem}-{number}").mkdir(
-                parents=True
-            )
+            folder.mkdir(parents=True)
             break
     return folder
 
@@ -63,20 +62,25 @@ def _reserved(notebook: Path, out: Path | None) -> Iterator[Path]:
                 out.rmdir()
 
 
+def _repro_command() -> list[str]:
+    """The words of the ``dvc repro`` that started this run; empty if none did."""
+    if "DVC_ROOT" not in os.environ:
+        return []
+    with suppress(psutil.Error):
+        for parent in psutil.Process().parents():
+            if "repro" in (words := parent.cmdline()):
+                return words
+    return []
+
+
 def _check_the_whole_pipeline(root: Path) -> None:
     """If a ``dvc repro`` of every stage started this run, refuse any stage's settings at once."""
-    stages = settings.stages(root)
-    with suppress(psutil.Error):
-        for parent in psutil.Process().parents() if "DVC_ROOT" in os.environ else []:
-            words = parent.cmdline()
-            if "repro" in words:
-                if not any(word.rpartition(":")[2] in stages for word in words):
-                    live = {
-                        name: stage for name, stage in stages.items() if not stage.get("frozen")
-                    }
-                    paths = {name: settings.notebook_of(stage) for name, stage in live.items()}
-                    runner.check_settings({name: root / p for name, p in paths.items() if p})
-                return
+    stages, words = settings.stages(root), _repro_command()
+    if not words or any(word.rpartition(":")[2] in stages for word in words):
+        return
+    live = {name: stage for name, stage in stages.items() if not stage.get("frozen")}
+    paths = {name: settings.notebook_of(stage) for name, stage in live.items()}
+    runner.check_settings({name: root / path for name, path in paths.items() if path})
 
 
 def command(args: argparse.Namespace) -> None:

@@ -65,11 +65,6 @@ def latex(table: pd.DataFrame, own: Collection[str], caption: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def save_latex(page: Page, name: str, source: str) -> None:
-    """Write ``name``.tex beside the notebook's other files."""
-    page.write(f"{name}.tex", source)
-
-
 def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that ran. An apostrophe keeps a spreadsheet from taking a label for a formula."""
     if "error" in table:

@@ -4,7 +4,7 @@ A rule holds for a number, or for each number of a list. A setting that is not n
 notebook of your own, need only have the type of its default.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -93,6 +93,16 @@ SEPARATIONS = {
 #: Settings that may be null, and lists of names with the names that each may hold.
 OPTIONAL = {"inr_db", "error_std", "look"}
 CHOICES = {"baselines": ["optimal", *BEAMFORMERS], "mismatches": MISMATCHES}
+
+
+def span(first_last_step: Sequence[float]) -> np.ndarray:
+    """The values of a range, with both ends.
+
+    >>> span([-10, 10, 5]).tolist()
+    [-10, -5, 0, 5, 10]
+    """
+    first, last, step = first_last_step
+    return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9)
 
 
 def _own_options(value: Any) -> dict[str, Any]:
@@ -224,7 +234,6 @@ def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
                     f"such as {[1] + [10] * (len(value) - 1)}"
                 )
         if name in BANDS and "snr_range" in values:
-            first, last, step = values["snr_range"]
-            snrs = np.arange(first, last + step / 1e6, step)
+            snrs = span(values["snr_range"])
             if not ((snrs >= value[0]) & (snrs <= value[1])).any():
                 yield f"{name} {value} holds no SNR of snr_range {values['snr_range']}"

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,21 +24,12 @@ from drbf.notebook import (
     stated_numbers,
     style,
 )
+from drbf.notebook.bounds import span as span
 from drbf.simulation.statistics import agreement
 
 #: Settings that change only the precision of the curves, or the points at which they are computed.
 _SAME_SCENARIO = {"seed", "trials", "snr_range", "snapshot_range", "panel_snapshots", "panel_snrs"}
 _SAVED: WeakKeyDictionary[Figure, bytes] = WeakKeyDictionary()
-
-
-def span(first_last_step: Sequence[float]) -> np.ndarray:
-    """The values of a range, with both ends.
-
-    >>> span([-10, 10, 5]).tolist()
-    [-10, -5, 0, 5, 10]
-    """
-    first, last, step = first_last_step
-    return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(9)
 
 
 def into_panels(table: pd.DataFrame, letters: Collection[str], method: str) -> pd.DataFrame:
@@ -253,11 +244,11 @@ class Page:
         rows[statement] = {"statement": statement, "status": status, "condition": condition}
         self.statements[:] = rows.values()
         text = f"{statement}: {expected or status}" + (f" ({condition})" if condition else "")
-        if expected:
-            self._report(text, np.array([status == expected]), f'"{status}"')
-        else:
+        if not expected:
             print(text)
-        return _Status(status) if expected else status
+            return status
+        self._report(text, np.array([status == expected]), f'"{status}"')
+        return _Status(status)
 
     def matches_reference(self, *unused: str) -> bool:
         """Whether the scenario is that of the reference numbers. If it is not, this says so.

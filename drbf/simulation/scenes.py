@@ -173,9 +173,8 @@ class Scene:
             checks.scalar(name, getattr(self, name), 0)
         checks.integer("fading_paths", self.fading_paths)
         limits = {"coherence": 1, "diffuse": 1 - 1e-9, "impulses": 1, "noise_spread_db": 60}
-        for name, most in (
-            limits | {"fading_std": 180, "wavefront_std": 180, "jitter": 90}
-        ).items():
+        limits |= {"fading_std": 180, "wavefront_std": 180, "jitter": 90}
+        for name, most in limits.items():
             checks.scalar(name, getattr(self, name), 0, most)
         checks.scalar("drift", self.drift, -180, 180)
         if checks.number("coupling", self.coupling, 0, 1).ndim != 1:

@@ -30,7 +30,7 @@ from drbf.methods.inputs import Manifold  # noqa: E402
 from drbf.simulation import parallel  # noqa: E402
 
 SNRS = range(-20, 31)
-ROOT, RELEASE = Path(__file__).resolve().parents[1], "23d6599"
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "5839629"
 
 
 def seconds(function, clock=time.perf_counter):

@@ -140,6 +140,12 @@ def test_spiked_tends_to_capon_on_the_true_covariance():
     assert_parallel(w, np.linalg.solve(true, A), 0.03)
 
 
+def test_signal_cancellation_with_a_threshold_of_one_keeps_one_dimension():
+    leading = np.linalg.svd(SECTOR, full_matrices=False)[2][0]
+    expected = np.linalg.solve(R + 10 * NOISE * EYE, leading)
+    assert_parallel(ours("signal-cancellation", threshold=1), expected, 1e-8)
+
+
 def test_signal_cancellation_is_loaded_capon_on_its_estimate():
     """Subtracting σ₁²bbᴴ does not turn R⁻¹b, by the matrix inversion lemma."""
     loaded = R + 10 * NOISE * EYE

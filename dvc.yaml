@@ -2,9 +2,6 @@
 # sections overriding earlier ones, and rewrites the notebook in place. A notebook is therefore a
 # dependency only. Outputs persist, so that a failed stage leaves the old ones.
 #
-# The first two lines of `deps` are what every notebook runs. The rest is the stage's own, with
-# the files that it uses of drbf/experiments, drbf/rivals and drbf/extras. A test holds the lists true.
-#
 # `drbf figures` starts the stages in this order, so the longest come first.
 plots:
   - Fig. 4(a):
@@ -21,11 +18,7 @@ plots:
 stages:
   ablation_separation:
     cmd: python -m drbf run notebooks/28_ablation_separation.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/rivals/__init__.py, drbf/rivals/reconstruction.py, drbf/rivals/sector.py,
-       drbf/rivals/steering_estimates.py, notebooks/28_ablation_separation.ipynb]
+    deps: [drbf, notebooks/28_ablation_separation.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_separation]
     outs:
       - figures/ablation_separation.png: &kept {cache: false, persist: true}
@@ -43,12 +36,7 @@ stages:
 
   fair_comparison:
     cmd: python -m drbf run notebooks/20_fair_comparison.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/candidates.py,
-       drbf/experiments/leaderboard.py, drbf/experiments/protocol.py, drbf/rivals,
-       notebooks/20_fair_comparison.ipynb]
+    deps: [drbf, notebooks/20_fair_comparison.ipynb]
     params: [monte_carlo.seed, array, scene, udl, grid, fair_comparison]
     outs:
       - figures/fair_comparison.png: *kept
@@ -63,11 +51,7 @@ stages:
 
   ablation_scene:
     cmd: python -m drbf run notebooks/25_ablation_scene.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
-       notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
+    deps: [drbf, notebooks/25_ablation_scene.ipynb, notebooks/reference/variations.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, ablations, ablation_scene]
     outs:
       - figures/where_udl_wins.png: *kept
@@ -80,14 +64,7 @@ stages:
 
   auto:
     cmd: python -m drbf run notebooks/31_auto.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, drbf/extras/__init__.py,
-       drbf/extras/advice.py, drbf/extras/auto, drbf/extras/beams.py, drbf/extras/covariances.py,
-       drbf/extras/frames.py, drbf/extras/independence.py, drbf/extras/noise_alone.py,
-       drbf/extras/screening.py, drbf/rivals/__init__.py, drbf/rivals/covariance_estimates.py,
-       drbf/rivals/steering_estimates.py, notebooks/31_auto.ipynb]
+    deps: [drbf, notebooks/31_auto.ipynb]
     params: [monte_carlo.seed, auto]
     outs:
       - figures/auto.png: *kept
@@ -105,13 +82,7 @@ stages:
 
   your_method:
     cmd: python -m drbf run notebooks/35_your_method.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/candidates.py, drbf/experiments/journal.py,
-       drbf/experiments/leaderboard.py, drbf/experiments/own_methods.py,
-       drbf/experiments/protocol.py, drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals,
-       notebooks/own_methods, notebooks/35_your_method.ipynb]
+    deps: [drbf, notebooks/own_methods, notebooks/35_your_method.ipynb]
     params: [monte_carlo.seed, your_method]
     outs:
       - figures/your_method_snr.png: *kept
@@ -141,12 +112,7 @@ stages:
 
   evidence:
     cmd: python -m drbf run notebooks/26_evidence.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
-       drbf/experiments/resolution.py, drbf/rivals/__init__.py, drbf/rivals/covariance_estimates.py,
-       drbf/rivals/steering_estimates.py, notebooks/26_evidence.ipynb]
+    deps: [drbf, notebooks/26_evidence.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals, blend, prior, far, ablations, evidence]
     outs:
       - figures/evidence.png: *kept
@@ -156,12 +122,7 @@ stages:
 
   unseen:
     cmd: python -m drbf run notebooks/34_unseen_scenes.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py,
-       drbf/experiments/random_scenes.py, drbf/extras/__init__.py, drbf/extras/auto, drbf/rivals,
-       notebooks/34_unseen_scenes.ipynb]
+    deps: [drbf, notebooks/34_unseen_scenes.ipynb]
     params: [monte_carlo.seed, unseen]
     outs:
       - figures/unseen.png: *kept
@@ -172,10 +133,7 @@ stages:
 
   ablation_delta1:
     cmd: python -m drbf run notebooks/22_ablation_delta1.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/22_ablation_delta1.ipynb]
+    deps: [drbf, notebooks/22_ablation_delta1.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_delta1]
     outs:
       - figures/ablation_delta1.png: *kept
@@ -189,10 +147,7 @@ stages:
 
   ablation_k_prime:
     cmd: python -m drbf run notebooks/21_ablation_k_prime.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/21_ablation_k_prime.ipynb]
+    deps: [drbf, notebooks/21_ablation_k_prime.ipynb]
     params: [monte_carlo, array, scene, udl, grid, ablations, ablation_k_prime]
     outs:
       - figures/ablation_k_prime.png: *kept
@@ -204,10 +159,7 @@ stages:
 
   rule:
     cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/29_rule.ipynb]
+    deps: [drbf, notebooks/29_rule.ipynb]
     params: [monte_carlo.seed, ablations, rule]
     outs:
       - figures/rule.png: *kept
@@ -220,11 +172,7 @@ stages:
 
   reconstruction_methods:
     cmd: python -m drbf run notebooks/07_reconstruction_methods.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/comparisons.py, drbf/experiments/solvers.py,
-       drbf/rivals, notebooks/07_reconstruction_methods.ipynb]
+    deps: [drbf, notebooks/07_reconstruction_methods.ipynb]
     params: [monte_carlo.seed, reconstruction_methods]
     outs:
       - figures/reconstruction_methods.csv: *kept
@@ -237,11 +185,7 @@ stages:
 
   fig4:
     cmd: python -m drbf run notebooks/14_fig4.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/14_fig4.ipynb,
-       notebooks/reference/authors_sinr.csv]
+    deps: [drbf, notebooks/14_fig4.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.sector, udl, grid, rivals, fig4]
     outs:
       - figures/fig4.png: *kept
@@ -253,10 +197,7 @@ stages:
 
   ablation_grid:
     cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/24_ablation_grid.ipynb]
+    deps: [drbf, notebooks/24_ablation_grid.ipynb]
     params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
     outs:
       - figures/ablation_grid.png: *kept
@@ -272,10 +213,7 @@ stages:
 
   guarantee:
     cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/08_guarantee.ipynb]
+    deps: [drbf, notebooks/08_guarantee.ipynb]
     params: [monte_carlo.seed, array, scene.angles, scene.powers, scene.snapshots, guarantee]
     outs:
       - figures/guarantee.png: *kept
@@ -284,10 +222,7 @@ stages:
 
   fig1:
     cmd: python -m drbf run notebooks/11_fig1.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
+    deps: [drbf, notebooks/11_fig1.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, fig1]
     outs:
       - figures/fig1.png: *kept
@@ -299,10 +234,7 @@ stages:
 
   fig2:
     cmd: python -m drbf run notebooks/12_fig2.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
+    deps: [drbf, notebooks/12_fig2.ipynb, notebooks/reference/independent_sinr.csv]
     params: [monte_carlo, array, scene.angles, scene.powers, scene.snapshots, blend, prior, fig2]
     outs:
       - figures/fig2.png: *kept
@@ -314,11 +246,7 @@ stages:
 
   fig3:
     cmd: python -m drbf run notebooks/13_fig3.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/resolution.py, notebooks/13_fig3.ipynb,
-       notebooks/reference/exact_spectra.json]
+    deps: [drbf, notebooks/13_fig3.ipynb, notebooks/reference/exact_spectra.json]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, fig3]
     outs:
       - figures/fig3.png: *kept
@@ -331,11 +259,7 @@ stages:
 
   fig5:
     cmd: python -m drbf run notebooks/15_fig5.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/15_fig5.ipynb,
-       notebooks/reference/authors_sinr.csv]
+    deps: [drbf, notebooks/15_fig5.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene, udl, grid, rivals, fig5]
     outs:
       - figures/fig5.png: *kept
@@ -346,11 +270,7 @@ stages:
 
   fig6:
     cmd: python -m drbf run notebooks/16_fig6.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/leaderboard.py, notebooks/16_fig6.ipynb,
-       notebooks/reference/authors_sinr.csv]
+    deps: [drbf, notebooks/16_fig6.ipynb, notebooks/reference/authors_sinr.csv]
     params: [monte_carlo, array, scene.sector, scene.snapshots, far, udl.k_prime, udl.delta1, udl.delta2, grid, rivals, fig6]
     outs:
       - figures/fig6.png: *kept
@@ -362,10 +282,7 @@ stages:
 
   peak_model:
     cmd: python -m drbf run notebooks/09_peak_model.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/09_peak_model.ipynb]
+    deps: [drbf, notebooks/09_peak_model.ipynb]
     params: [monte_carlo.seed, array, scene, udl.delta1, udl.delta2, udl.epsilon, grid, peak_model]
     outs:
       - figures/peak_shape.png: *kept
@@ -387,10 +304,7 @@ stages:
 
   tour:
     cmd: python -m drbf run notebooks/00_tour.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/00_tour.ipynb]
+    deps: [drbf, notebooks/00_tour.ipynb]
     params: [monte_carlo, array, scene, udl, grid, tour]
     outs:
       - figures/tour.png: *kept
@@ -401,11 +315,7 @@ stages:
 
   local_robustness:
     cmd: python -m drbf run notebooks/01_local_robustness.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
-       drbf/experiments/solvers.py, notebooks/01_local_robustness.ipynb]
+    deps: [drbf, notebooks/01_local_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
       - figures/theory_local.png: *kept
@@ -414,12 +324,7 @@ stages:
 
   global_robustness:
     cmd: python -m drbf run notebooks/02_global_robustness.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
-       drbf/experiments/solvers.py, drbf/rivals/__init__.py, drbf/rivals/sector.py,
-       drbf/rivals/uncertainty_sets.py, notebooks/02_global_robustness.ipynb]
+    deps: [drbf, notebooks/02_global_robustness.ipynb]
     params: [monte_carlo, theory]
     outs:
       - figures/theory_global.png: *kept
@@ -428,11 +333,7 @@ stages:
 
   regularized_and_bayesian:
     cmd: python -m drbf run notebooks/03_regularized_and_bayesian.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/random_problems.py,
-       drbf/experiments/solvers.py, notebooks/03_regularized_and_bayesian.ipynb]
+    deps: [drbf, notebooks/03_regularized_and_bayesian.ipynb]
     params: [monte_carlo, theory, bayesian]
     outs:
       - figures/theory_unified.png: *kept
@@ -442,12 +343,11 @@ stages:
   high_resolution:
     cmd: python -m drbf run notebooks/04_high_resolution.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/operation_counts.py,
-       drbf/experiments/random_problems.py, drbf/experiments/solvers.py,
-       notebooks/04_high_resolution.ipynb, figures/theory_local.csv, figures/theory_global.csv,
-       figures/theory_unified.csv]
+      - drbf
+      - notebooks/04_high_resolution.ipynb
+      - figures/theory_local.csv
+      - figures/theory_global.csv
+      - figures/theory_unified.csv
     params: [monte_carlo, array, scene.angles, scene.snapshots, theory, spectra]
     outs:
       - figures/theory.csv: *kept
@@ -456,13 +356,7 @@ stages:
 
   steering_methods:
     cmd: python -m drbf run notebooks/05_steering_methods.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/comparisons.py, drbf/experiments/solvers.py,
-       drbf/rivals/__init__.py, drbf/rivals/constraints.py, drbf/rivals/direction_spread.py,
-       drbf/rivals/sector.py, drbf/rivals/steering_estimates.py, drbf/rivals/uncertainty_sets.py,
-       notebooks/05_steering_methods.ipynb]
+    deps: [drbf, notebooks/05_steering_methods.ipynb]
     params: [monte_carlo.seed, steering_methods]
     outs:
       - figures/steering_methods.png: *kept
@@ -471,13 +365,7 @@ stages:
 
   covariance_methods:
     cmd: python -m drbf run notebooks/06_covariance_methods.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/comparisons.py,
-       drbf/experiments/random_problems.py, drbf/experiments/solvers.py, drbf/rivals/__init__.py,
-       drbf/rivals/covariance_estimates.py, drbf/rivals/sector.py, drbf/rivals/uncertainty_sets.py,
-       notebooks/06_covariance_methods.ipynb]
+    deps: [drbf, notebooks/06_covariance_methods.ipynb]
     params: [monte_carlo.seed, covariance_methods]
     outs:
       - figures/covariance_methods.png: *kept
@@ -486,11 +374,7 @@ stages:
 
   ablation_resolution:
     cmd: python -m drbf run notebooks/23_ablation_resolution.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/resolution.py,
-       notebooks/23_ablation_resolution.ipynb]
+    deps: [drbf, notebooks/23_ablation_resolution.ipynb]
     params: [monte_carlo, array, scene.angles, scene.snapshots, udl.k_prime, ablations, ablation_resolution]
     outs:
       - figures/ablation_resolution.png: *kept
@@ -500,12 +384,18 @@ stages:
   verdict:
     cmd: python -m drbf run notebooks/27_verdict.ipynb --in-place
     deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       notebooks/27_verdict.ipynb, figures/evidence.csv, figures/ablation_k_prime.csv,
-       figures/ablation_separation.csv, figures/ablation_separation_strongest.csv,
-       figures/ablation_sector.csv, figures/ablation_separation_tuned.csv, figures/dominated.csv,
-       figures/fig4.csv, figures/theory.csv, figures/fair_comparison.csv]
+      - drbf
+      - notebooks/27_verdict.ipynb
+      - figures/evidence.csv
+      - figures/ablation_k_prime.csv
+      - figures/ablation_separation.csv
+      - figures/ablation_separation_strongest.csv
+      - figures/ablation_sector.csv
+      - figures/ablation_separation_tuned.csv
+      - figures/dominated.csv
+      - figures/fig4.csv
+      - figures/theory.csv
+      - figures/fair_comparison.csv
     params: [verdict]
     outs:
       - figures/claims.png: *kept
@@ -516,10 +406,7 @@ stages:
 
   explorer:
     cmd: python -m drbf run notebooks/30_explorer.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/experiments/__init__.py, drbf/experiments/explorer.py, notebooks/30_explorer.ipynb]
+    deps: [drbf, notebooks/30_explorer.ipynb]
     params: [monte_carlo.seed]
     outs:
       - figures/explorer.png: *kept
@@ -527,10 +414,7 @@ stages:
 
   recording:
     cmd: python -m drbf run notebooks/32_recording.ipynb --in-place
-    deps:
-      [drbf/paper, drbf/methods, drbf/simulation, drbf/notebook, drbf/checks.py, drbf/__init__.py,
-       drbf/__main__.py, drbf/_released/__init__.py, drbf/cli/__init__.py, drbf/cli/run.py,
-       drbf/extras, notebooks/32_recording.ipynb]
+    deps: [drbf, notebooks/32_recording.ipynb]
     params: [recording]
     outs:
       - figures/recording.png: *kept

@@ -91,7 +91,8 @@ def test_a_saved_figure_gives_its_trials_and_seed(number):
 
 @pytest.mark.parametrize("number", [number for number in BOOKS if number < "30"])
 def test_the_replication_runs_nothing_of_the_extras(number):
-    assert [name for name in BOOKS[number].metadata.imported if "extras" in name] == []
+    code = "\n".join(cell.source for cell in BOOKS[number].cells if cell.cell_type == "code")
+    assert not re.findall(r'drbf\.(?:extras|beamform|spectrum|find_sources|load)\b|"auto"', code)
     assert number in COURSE or re.search("Further reading|Evidence", BOOKS[number].cells[0].source)
 
 

@@ -1,7 +1,7 @@
 """The one table from a method's name to its function.
 
-An entry is ``"module:function"`` within ``drbf``, and is imported on first use. A pipeline stage
-therefore runs, and depends on, only the folders whose methods it names.
+An entry is ``"module:function"`` within ``drbf``, and is imported on first use, since the folders
+that hold the baselines and ``auto`` themselves import this one.
 """
 
 from collections import UserDict

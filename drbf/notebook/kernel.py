@@ -16,9 +16,10 @@ import psutil
 
 from drbf.notebook import style
 
-#: The last makes garbage collection rarer, which saves a third of a second on imports and plots.
+#: Garbage is collected rarely, and not at the kernel's end, which saves time in every stage.
+_START = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze)"
 _FLAGS = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
-_FLAGS += ["--IPKernelApp.exec_lines=import gc; gc.set_threshold(50_000)"]
+_FLAGS += [f"--IPKernelApp.exec_lines={_START}"]
 _RUNNING: set[psutil.Process] = set()
 
 

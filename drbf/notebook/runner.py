@@ -1,7 +1,6 @@
 """Run a notebook through papermill, so that equal settings give an equal file."""
 
 import json
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,18 +22,11 @@ from drbf.notebook.atomic_writes import project_lock, staged
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 INJECTED = "# Changed by params.yaml or --set. These override the cell above."
 _WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
-#: A last cell, removed after the run, that lists the package's files which the kernel imported.
-#: It also spares the kernel a last garbage collection.
-_IMPORTED = """import gc, sys; gc.freeze()
-print(*(m.__file__ for n, m in sys.modules.copy().items()
-        if n.split(".")[0] == "drbf" and getattr(m, "__file__", None)), sep="\\n")"""
 
 
 class Outcome(NamedTuple):
-    """What a run found: the package's files that it ``imported``, the ``changes`` from the
-    committed settings, and the ``tally`` of its checked statements."""
+    """A run's ``changes`` from the committed settings, and the ``tally`` of its statements."""
 
-    imported: list[str]
     changes: list[committed.Change]
     tally: notice.Tally
 
@@ -122,14 +114,9 @@ def _folding(tags: list[str]) -> dict[str, Any]:
 
 
 def _tidy(executed: Any) -> Any:
-    """Remove timings, paths, widgets and random ids, and join the pieces of each printed stream.
-
-    The metadata keep the package's files that the run imported, for ``undeclared``.
-    """
-    paths = "".join(output.text for output in executed.cells.pop().outputs).splitlines()
-    files = sorted("drbf/" + Path(path).as_posix().rpartition("/drbf/")[2] for path in paths)
+    """Remove timings, paths, widgets and random ids, and join the pieces of each stream."""
     language = {"name": "python", "pygments_lexer": "ipython3"}
-    executed.metadata = {"kernelspec": KERNEL, "language_info": language, "imported": files}
+    executed.metadata = {"kernelspec": KERNEL, "language_info": language}
     for cell in executed.cells:
         tags = _tags(cell)
         cell.metadata = {"tags": tags, **_folding(tags)} if tags else {}
@@ -144,12 +131,6 @@ def _tidy(executed: Any) -> Any:
     return executed
 
 
-def undeclared(notebook: Path, files: Iterable[str]) -> list[str]:
-    """Those of ``files`` that the notebook's stage does not list among its dependencies."""
-    deps = settings.stage(notebook).get("deps", ["drbf"])
-    return [file for file in files if not any(Path(file).is_relative_to(dep) for dep in deps)]
-
-
 def _printed_lines(executed: Any) -> list[str]:
     outputs = [output for cell in executed.cells for output in cell.get("outputs", [])]
     return "\n".join(output.get("text", "") for output in outputs).splitlines()
@@ -162,7 +143,6 @@ def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Ou
     changes = committed.differences(declared(notebook) | values, described) + inherited
     source = nbformat.read(notebook, as_version=4)
     source.cells = [c for c in source.cells if not {"injected-parameters", "notice"} & {*_tags(c)}]
-    source.cells.append(nbformat.v4.new_code_cell(_IMPORTED))
     env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
     env["DRBF_COMMITTED"] = json.dumps([described, inherited])
     executed = _tidy(kernel.execute(source, notebook, values, env))
@@ -177,7 +157,7 @@ def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Ou
         executed.cells.insert(0, cell)
     text = nbformat.writes(executed) + "\n"
     (out / notebook.name).write_text(text, encoding="utf-8", newline="\n")
-    return Outcome(executed.metadata["imported"], changes, tally)
+    return Outcome(changes, tally)
 
 
 def _link_own_files(notebook: Path) -> None:
@@ -208,9 +188,6 @@ def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
                 raise ValueError(f"{names} changed while {notebook.name} ran; run it again")
         written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
         files = fingerprint.of_files(root, written)
-    if missing := undeclared(notebook, outcome.imported):
-        advice = "add that to its stage's deps in dvc.yaml"
-        warnings.warn(f"{notebook.name} ran {', '.join(missing)}; {advice}", stacklevel=2)
     return outcome, before | files
 
 

@@ -37,6 +37,15 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def step(value: Any) -> float | str:
+    """The step of eq. (10): the radians between two angles, or ``"exact"`` for the integral."""
+    if not isinstance(value, str):
+        return scalar("step", value, 1e-5, 1)
+    if value != "exact":
+        raise ValueError(f'step must be a number of radians or "exact", not {value!r}')
+    return value
+
+
 def integer(name: str, value: Any, low: float = 0, high: float = np.inf) -> int:
     """One whole number in ``[low, high]``."""
     if type(value) is int and low <= value <= high:  # of any size, such as a seed of 128 bits

@@ -106,6 +106,6 @@ def candidates(name: str, scene: Scene, count: int, step: float) -> list[Method]
     first = {option: defaults[option] for option in others[0]}
     if first in others:  # the defaults then take no place of their own
         others = _options(name, scene, count)
-    grid = {"step": step} if "step" in defaults else {}
+    grid = {"step": step} if defaults.get("step") else {}
     tried = [first, *(options for options in others if options != first)]
     return [(name, options | grid) for options in tried[:count]]

@@ -216,22 +216,26 @@ def capon_bayesian(
     return _with_prior(partial(blend, beta=beta), data, manifold, prior, prior_sectors)
 
 
-def capon_reconstruction(data: Data, manifold: Manifold, step: float) -> np.ndarray:
+def capon_reconstruction(data: Data, manifold: Manifold, step: float | str) -> np.ndarray:
     """Eq. (10) from Capon's spectrum, formed once for all the methods that use it."""
-    key = manifold, checks.scalar("step", step)
+    key = manifold, checks.step(step)
     if key not in data.reconstructions:
         data.reconstructions[key] = manifold.reconstruction(data.eigen.inverse().matrix(), step)
     return data.reconstructions[key]
 
 
 def _latest_reconstruction(
-    data: Data, manifold: Manifold, step: float, options: list, matrix: Callable[[], np.ndarray]
+    data: Data,
+    manifold: Manifold,
+    step: float | str,
+    options: list,
+    matrix: Callable[[], np.ndarray],
 ) -> np.ndarray:
     """Eq. (10) from the spectrum 1/(âᴴQâ) with Q = ``matrix()``, which ``options`` determine.
 
     The latest one is kept, since a search over the final loading ε asks for it again and again.
     """
-    key = manifold, checks.scalar("step", step), [np.asarray(value).tolist() for value in options]
+    key = manifold, checks.step(step), [np.asarray(value).tolist() for value in options]
     if data.latest_reconstruction is None or data.latest_reconstruction[0] != key:
         data.latest_reconstruction = key, manifold.reconstruction(matrix(), step)
     return data.latest_reconstruction[1]
@@ -243,7 +247,7 @@ def _loaded_weights(ipn: np.ndarray, manifold: Manifold, epsilon: ArrayLike) -> 
     return distortionless(loaded, manifold.look_vector)
 
 
-def ipn(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
+def ipn(data: Data, manifold: Manifold, *, step: float | str = STEP) -> np.ndarray:
     """MVDR on the IPN covariance of eq. (10), reconstructed from Capon's spectrum.
 
     Parameters
@@ -252,8 +256,8 @@ def ipn(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
         The snapshots ``(..., N, L)`` and their covariance R̂.
     manifold : Manifold
         The assumed steering vectors â(θ), the look direction and the sector.
-    step : float
-        Between the angles of the reconstruction, in radians.
+    step : float or "exact"
+        Between the angles of the reconstruction, in radians; or the integral without a grid.
 
     Returns
     -------
@@ -264,7 +268,7 @@ def ipn(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
 
 
 def ipn_dl(
-    data: Data, manifold: Manifold, *, epsilon: float = 0.01, step: float = STEP
+    data: Data, manifold: Manifold, *, epsilon: float = 0.01, step: float | str = STEP
 ) -> np.ndarray:
     """``ipn`` with εI added. Where R̂ is singular and has no Capon spectrum, ε loads R̂ as well.
 
@@ -276,8 +280,8 @@ def ipn_dl(
         The assumed steering vectors â(θ), the look direction and the sector.
     epsilon : float or (...) array
         The loading ε, in the unit of R̂.
-    step : float
-        Between the angles of the reconstruction, in radians.
+    step : float or "exact"
+        Between the angles of the reconstruction, in radians; or the integral without a grid.
 
     Returns
     -------
@@ -296,7 +300,7 @@ def ipn_maxent(
     manifold: Manifold,
     *,
     floor: float = 1e-5,
-    step: float = STEP,
+    step: float | str = STEP,
     delta: float = 0,
     epsilon: float = 0,
 ) -> np.ndarray:
@@ -313,8 +317,8 @@ def ipn_maxent(
         The assumed steering vectors â(θ), the look direction and the sector.
     floor : float
         Added to the spectrum's matrix, in the unit of R̂⁻².
-    step : float
-        Between the angles of the reconstruction, in radians.
+    step : float or "exact"
+        Between the angles of the reconstruction, in radians; or the integral without a grid.
     delta, epsilon : float or (...) array
         The diagonal loadings of R̂ and of the reconstruction, in the unit of R̂.
 
@@ -349,7 +353,7 @@ def ipn_udl(
     delta1: ArrayLike = _DELTA1,
     delta2: ArrayLike = _DELTA2,
     epsilon: ArrayLike = _EPSILON,
-    step: float = STEP,
+    step: float | str = STEP,
     rule: bool = False,
 ) -> np.ndarray:
     """Algorithm 1, which ``paper/algorithm.py`` states, by default at the paper's settings.
@@ -364,8 +368,8 @@ def ipn_udl(
         K′, or the rule that counts it.
     delta1, delta2, epsilon : float or (...) array
         The loadings δ₁, δ₂ and ε, in the unit of R̂. The paper's assume a signal of power 1.
-    step : float
-        Between the angles of the reconstruction, in radians.
+    step : float or "exact"
+        Between the angles of the reconstruction, in radians; or the integral without a grid.
     rule : bool
         Take those four settings from the data, by ``tuning.udl_rule``.
 
@@ -381,10 +385,10 @@ def ipn_udl(
     if rule and given:
         raise ValueError(f"rule=True takes {', '.join(given)} from the data; leave that out")
     settings = udl_rule(data) if rule else settings | {"sources": source_count(data, sources)}
-    if not manifold.simulated:
+    if not manifold.simulated and not isinstance(step, str):
         grid = manifold.grid_vectors(step)
         return algorithm_1(data.covariance, manifold.look_vector, grid, step, **settings)
-    # The same steps in the sweep's arithmetic, which also carries the authors' four errors.
+    # The same steps with the exact integral, or in the sweep's arithmetic with its errors.
     last_loading = settings.pop("epsilon")
 
     def matrix() -> np.ndarray:

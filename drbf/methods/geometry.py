@@ -1,5 +1,6 @@
 """An array of any shape, its ways to count directions, and the grids of angles that suit it."""
 
+from functools import lru_cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -247,6 +248,41 @@ def interference_angles(array: Array, look: float, sector: float, step: float) -
             f"of {array.aperture:.4g} wavelengths; narrow it, or {CHECK_UNITS}"
         )
     return angles
+
+
+@lru_cache(maxsize=64)
+def interference_intervals(array: Array, look: float, sector: float) -> np.ndarray:
+    """The range of eq. (10): the directions outside the sector and its aliases.
+
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    look, sector : float
+        The centre and the whole width of the signal's sector, in degrees from broadside.
+
+    Returns
+    -------
+    (intervals, 2) array
+        The first and the last angle of each, in degrees.
+
+    Examples
+    --------
+    >>> interference_intervals(ula(10), look=-30, sector=10).tolist()
+    [[-90.0, -35.0], [-25.0, 90.0]]
+    """
+    step = min(2e-4, np.radians(sector) / 2)  # the edge of an alias is found to within this
+    angles, gap = interference_angles(array, look, sector, max(step, 1e-5)), 1.5 * np.degrees(step)
+    runs = np.split(angles, 1 + np.flatnonzero(np.diff(angles) > gap))
+    intervals = np.array([(run[0], run[-1]) for run in runs])
+    for edge in look - sector / 2, 90 if array.span == 90 else look - sector / 2 + 360:
+        intervals[abs(intervals[:, 1] - edge) < gap, 1] = edge  # the grid stops short of it
+    return intervals
+
+
+def beamwidth(array: Array) -> float:
+    """The degrees over which the steering vectors change: about one lobe of a beam pattern."""
+    return np.degrees(10 * search_step(array))
 
 
 def all_angles(array: Array, step: float) -> np.ndarray:

@@ -7,8 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.methods.geometry import Array, interference_angles, wrap
+from drbf.methods.geometry import (
+    Array,
+    beamwidth,
+    interference_angles,
+    interference_intervals,
+    wrap,
+)
 from drbf.paper.high_resolution import reciprocal_spectrum, reconstruct
+from drbf.paper.quadrature import integrate
 from drbf.paper.signal_model import Eigen, decompose, sample_covariance
 
 
@@ -32,7 +39,7 @@ class Data:
         self.count = np.asarray(x.shape[-1] if count is None else count)
         self.covariance = sample_covariance(x, self.count) if covariance is None else covariance
         #: Reconstructions from the plain Capon spectrum, which the IPN methods share.
-        self.reconstructions: dict[tuple[Manifold, float], np.ndarray] = {}
+        self.reconstructions: dict[tuple[Manifold, float | str], np.ndarray] = {}
         #: The latest other reconstruction with its options, which a search over ε uses again.
         self.latest_reconstruction: tuple[Any, np.ndarray] | None = None
 
@@ -87,8 +94,26 @@ class Manifold:
         """â(θ) outside the sector, every ``step`` radians: ``(..., angles, N)``."""
         return self.steering(interference_angles(self.array, self.look, self.sector, step))
 
-    def reconstruction(self, q: np.ndarray, step: float) -> np.ndarray:
-        """Eq. (10) from the spectrum 1/(âᴴQâ), with ``q`` ``(..., N, N)``, on ``grid_vectors``."""
+    def reconstruction(self, q: np.ndarray, step: float | str) -> np.ndarray:
+        """Eq. (10) from the spectrum 1/(âᴴQâ), with ``q`` ``(..., N, N)``.
+
+        It is a sum over ``grid_vectors``, or the integral itself if ``step`` is ``"exact"``.
+        """
+        step = checks.step(step)
+        if isinstance(step, str):
+            return self.integral(q, interference_intervals(self.array, self.look, self.sector))
+        return self._sum(q, step)
+
+    def integral(self, q: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+        """∫ ââᴴ/(âᴴQâ) dθ over the ``intervals`` ``(intervals, 2)``, whose ends are in degrees."""
+        shape = np.broadcast_shapes(q.shape[:-2], self.look_vector.shape[:-1])
+        total = np.broadcast_to(q, shape + q.shape[-2:]).astype(complex)
+        for index in np.ndindex(shape):
+            steering = self.select(shape, index).steering
+            total[index] = integrate(total[index], steering, intervals, beamwidth(self.array))
+        return total
+
+    def _sum(self, q: np.ndarray, step: float) -> np.ndarray:
         grid = self.grid_vectors(step)
         return reconstruct(reciprocal_spectrum(q, grid), grid, step)
 

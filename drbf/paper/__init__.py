@@ -6,7 +6,8 @@
 4. ``worst_case``: the classical minimax beamformer, eqs (7)–(9).
 5. ``robustness``: the four approaches of section III, eqs (11)–(45).
 6. ``high_resolution``: Capon's spectrum, MUSIC, and the reconstruction of eq. (10).
-7. ``algorithm``: Algorithm 1, the paper's own method. It needs only ``signal_model``.
+7. ``quadrature``: that reconstruction as an integral, without a grid.
+8. ``algorithm``: Algorithm 1, the paper's own method. It needs only ``signal_model``.
 
 N is the number of sensors, and L that of the snapshots. Leading axes ``...`` are batches, so each
 formula serves one trial or a thousand.

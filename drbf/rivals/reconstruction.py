@@ -137,7 +137,7 @@ def urglq(
     return distortionless(q, corrected_steering(q, q.matrix(), manifold.look_vector))
 
 
-def meps(data: Data, manifold: Manifold) -> np.ndarray:
+def meps(data: Data, manifold: Manifold, *, step: float | str | None = None) -> np.ndarray:
     """Maximum-entropy reconstruction (Mohammadzadeh, Nascimento, de Lamare and Kukrer 2020).
 
     The spectrum outside the sector gives the IPN covariance, and that inside gives the signal's
@@ -149,6 +149,9 @@ def meps(data: Data, manifold: Manifold) -> np.ndarray:
         The snapshots ``(..., N, L)`` and their covariance R̂.
     manifold : Manifold
         The assumed steering vectors â(θ), the look direction and the sector.
+    step : float or "exact", optional
+        Between the angles of both sums, in radians; or the integrals without a grid. By default
+        it is 0.9°, or a tenth of a beamwidth if that is less.
 
     Returns
     -------
@@ -156,14 +159,19 @@ def meps(data: Data, manifold: Manifold) -> np.ndarray:
         The weights.
     """
     array, look, sector = manifold.array, manifold.look, manifold.sector
-    r, step = noise_loaded(data), min(np.radians(0.9), search_step(array))
+    step = min(np.radians(0.9), search_step(array)) if step is None else checks.step(step)
+    matrix = maxent_matrix(noise_loaded(data))
 
     def summed(angles: np.ndarray) -> np.ndarray:
         vectors = manifold.steering(angles)
-        return reconstruct(reciprocal_spectrum(maxent_matrix(r), vectors), vectors)
+        return reconstruct(reciprocal_spectrum(matrix, vectors), vectors)
 
-    within = np.arange(look - sector / 2, look + sector / 2 + 1e-9, np.degrees(step))
-    q, c = summed(interference_angles(array, look, sector, step)), summed(within)
+    if isinstance(step, str):
+        q = manifold.reconstruction(matrix, step)
+        c = manifold.integral(matrix, inside(manifold)[None, [0, -1]])
+    else:
+        within = np.arange(look - sector / 2, look + sector / 2 + 1e-9, np.degrees(step))
+        q, c = summed(interference_angles(array, look, sector, step)), summed(within)
     q = q + 1e-14 * np.linalg.trace(q)[..., None, None] * np.eye(array.sensors)
     b = apply(c / np.linalg.trace(c)[..., None, None], manifold.look_vector)
     return distortionless(q, b / np.sqrt(np.mean(abs(b) ** 2, axis=-1, keepdims=True)))

@@ -69,7 +69,7 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
     return apply(basis, solution(multiplier))
 
 
-def ipn_corrected(data: Data, manifold: Manifold, *, step: float = STEP) -> np.ndarray:
+def ipn_corrected(data: Data, manifold: Manifold, *, step: float | str = STEP) -> np.ndarray:
     """Gu and Leshem (2012) in full: ``ipn`` with their corrected steering vector.
 
     Parameters
@@ -78,8 +78,8 @@ def ipn_corrected(data: Data, manifold: Manifold, *, step: float = STEP) -> np.n
         The snapshots ``(..., N, L)`` and their covariance R̂.
     manifold : Manifold
         The assumed steering vectors â(θ), the look direction and the sector.
-    step : float
-        Between the angles of the reconstruction, in radians.
+    step : float or "exact"
+        Between the angles of the reconstruction, in radians; or the integral without a grid.
 
     Returns
     -------

@@ -10,12 +10,14 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from numpy.typing import ArrayLike
 
 from drbf import checks
-from drbf.methods.geometry import Array, interference_angles
+from drbf.methods.geometry import Array, beamwidth, interference_angles
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.high_resolution import safe_reciprocal
+from drbf.paper.quadrature import exact_rule
 from drbf.paper.signal_model import outer, sample_covariance
 from drbf.simulation.steering_errors import Use
 
@@ -106,6 +108,55 @@ class SharedDyads:
         return (self.left.mT * weights[..., None, :]) @ self.right.conj()
 
 
+class Cells:
+    """The rule of ``paper/quadrature.py`` for many spectra, without a steering vector at each node.
+
+    On a cell of half a beamwidth, a(θ)a(θ)ᴴ and so q(θ) are polynomials to within rounding. Their
+    values at a few fixed angles of each cell therefore serve for the nodes of every spectrum.
+
+    Parameters
+    ----------
+    array : Array
+        The sensors.
+    first, last : float
+        The ends of the range of integration, in degrees.
+    """
+
+    POINTS = 15  # in a cell
+    BLOCK = 48  # spectra at once, to stay in the cache
+
+    def __init__(self, array: Array, first: float, last: float) -> None:
+        self.width = beamwidth(array) / 2
+        self.starts = np.arange(first - 3 * self.width, last + 3 * self.width, self.width)
+        points = chebpts1(self.POINTS)
+        self.to_series = np.linalg.inv(chebvander(points, self.POINTS - 1))
+        a = array.steering((self.starts[:, None] + self.width * (points + 1) / 2).ravel())
+        self.dyads = SharedDyads(np.c_[a, np.ones(len(a))])
+
+    def _locate(self, angles: np.ndarray, spectra: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each angle's cell, counted through all the spectra, and its place there from −1 to 1."""
+        place = ((angles - self.starts[0]) / self.width).clip(0, len(self.starts) - 1)
+        cell = place.astype(int)
+        return cell + len(self.starts) * np.arange(spectra)[:, None], 2 * (place - cell) - 1
+
+    def integrate(self, q: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+        """Eq. (10) for the vectors [a(θ); 1], and matrices ``q`` ``(spectra, N + 1, N + 1)``."""
+        series = self.to_series @ self.dyads.forms(q).reshape(-1, self.POINTS).T
+
+        def reciprocal(angles: np.ndarray) -> np.ndarray:
+            cell, x = self._locate(angles, len(q))
+            return 1 / safe_reciprocal(chebval(x, series.take(cell, axis=1), tensor=False), q)
+
+        angles, powers = exact_rule(reciprocal, intervals, 2 * self.width)
+        cell, x = self._locate(angles, len(q))
+        terms = chebvander(x.ravel(), self.POINTS - 1).T * powers.ravel()
+        moments = np.array([np.bincount(cell.ravel(), term, series.shape[1]) for term in terms])
+        return self.dyads.sum((moments.T @ self.to_series).reshape(len(q), -1))
+
+
+_cells = lru_cache(maxsize=2)(Cells)
+
+
 class BatchManifold(Manifold):
     """A manifold that keeps its grids, and can err differently for each item of a batch.
 
@@ -177,7 +228,25 @@ class BatchManifold(Manifold):
             self._grids[step] = for_spectrum, for_spectrum if error_lasts else SharedDyads(b1, b2)
         return self._grids[step]
 
-    def reconstruction(self, q: np.ndarray, step: float) -> np.ndarray:
+    def integral(self, q: np.ndarray, intervals: np.ndarray) -> np.ndarray:
+        """As in ``Manifold``. Since â = a + Δ = [I Δ][a; 1], the error moves into the matrices."""
+        size = self.array.sensors
+        errors = np.zeros((2, size)) if self.error is None else self.error(Use.SCAN, 2)
+        if np.diff(errors, axis=-2).any():
+            raise ValueError(
+                'step="exact" cannot be used with model="authors": that mismatch is redrawn at '
+                'every angle, so it has no integral; use model="per-trial", or a step in radians'
+            )
+        if self.array.response:  # it is not smooth enough for polynomials
+            return super().integral(q, intervals)
+        mix = np.eye(size, size + 1) + outer(errors[..., 0, :], np.eye(size + 1)[-1])
+        q, cells = mix.conj().mT @ q @ mix, _cells(self.array, intervals.min(), intervals.max())
+        spectra = q.reshape(-1, size + 1, size + 1)
+        blocks = np.split(spectra, range(cells.BLOCK, len(spectra), cells.BLOCK))
+        total = np.concatenate([cells.integrate(block, intervals) for block in blocks])
+        return mix @ total.reshape(q.shape) @ mix.conj().mT
+
+    def _sum(self, q: np.ndarray, step: float) -> np.ndarray:
         """Eq. (10) as the authors' program forms it: Σ b₁b₂ᴴ / |b₃ᴴQb₄| × ``step``."""
         for_spectrum, for_sum = self.grid(step)
         return for_sum.sum(safe_reciprocal(for_spectrum.forms(q), q)) * step

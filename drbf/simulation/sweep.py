@@ -134,7 +134,7 @@ def _score(
 def _block_shape(scene: Scene, points: np.ndarray, methods: dict[str, Any]) -> tuple[int, int]:
     """How many trials and points to compute at once, from a rough count of complex numbers."""
     steps = [m[1].get("step", STEP) for m in methods.values() if not callable(m[0])]
-    step = min((checks.positive("step", step) for step in steps), default=1)
+    step = min((float(step) for step in map(checks.step, steps) if step != "exact"), default=1)
     n, angles = scene.array.sensors, np.radians(2 * scene.array.span) / step
     point_bytes = 16 * (3 * n * points[:, 1].max() + 8 * n * n + 2 * angles)
     grid_bytes = 16 * n * angles

@@ -58,7 +58,7 @@ def _check_options(method: str | Function, options: Mapping[str, Any], label: st
         checks.choice(f"{method} option", option, known)
 
 
-def _parse(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
+def parse_methods(methods: Iterable[Method] | Mapping[str, Method]) -> dict[str, Any]:
     """From labels to pairs of a name or a user's function, and its checked options."""
     parsed: dict[str, Any] = {}
     alone = isinstance(methods, tuple) and len(methods) == 2 and isinstance(methods[1], Mapping)
@@ -250,7 +250,7 @@ def trial_sinr(
     points = np.array([(snr, count) for snr in axes["snr_db"] for count in axes["snapshots"]])
     if not points.size:
         raise ValueError("snr_db and snapshots must not be empty")
-    parsed = _parse(methods)
+    parsed = parse_methods(methods)
     omit = checks.choice("errors", errors, ["raise", "omit"]) == "omit"
     has_function = any(callable(method) for method, _ in parsed.values())
     size = _block_shape(scene, points, parsed)[0] * (1 if executor is None else 4)

@@ -1,0 +1,237 @@
+"""The one tuner: it chooses each method's parameters at each point, on trials of its own.
+
+It scores a coarse grid of candidates first. From the best of them it then climbs by a pattern
+search: it moves to the best neighbour for as long as that raises the mean SINR, and it halves each
+step until the neighbours differ too little for a finer step to matter.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from drbf import checks
+from drbf.experiments.parameters import OneOf, Scale, parameters
+from drbf.methods import BEAMFORMERS, resolve
+from drbf.simulation.scenes import Scene, Trials
+from drbf.simulation.statistics import POINT, leaders
+from drbf.simulation.sweep import Method, TimesNoise, parse_methods, scaled, trial_sinr
+
+Options = dict[str, Any]
+#: A candidate: for each option, its number in a ``OneOf`` or its logarithm on a ``Scale``.
+Place = tuple[float, ...]
+#: The chosen options, the number of candidates, and the errors that some of them raised.
+Choice = tuple[Options, int, list[str]]
+
+TIE_DB = 0.005  # candidates that differ by less are equally good
+FLAT_DB = 0.3  # a parabola that falls by less within one step has at most 0.04 dB left to give
+HALVINGS = 4  # at most
+FIRST_VALUES = 3  # of a list, in a first grid that has scales too
+STARTS = 2
+
+
+def in_words(options: Mapping[str, Any]) -> str:
+    """Options as a reader sees them.
+
+    >>> in_words({"sources": 3, "delta2": TimesNoise(0.5), "radius": None})
+    'sources = 3, delta2 = 0.5 × noise, radius = default'
+    """
+
+    def word(value: Any) -> str:
+        if isinstance(value, TimesNoise):
+            return f"{value.factor:g} × noise"
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return f"{value:g}"
+        return "default" if value is None else str(value)
+
+    return ", ".join(f"{name} = {word(value)}" for name, value in options.items())
+
+
+class Search:
+    """The search for one method's options at one point.
+
+    Parameters
+    ----------
+    score : callable
+        Gives the mean SINR in dB of some options, or −∞ if the method cannot run with them.
+    space : dict
+        From each option's name to its list or its scale.
+
+    Examples
+    --------
+    >>> Search(lambda options: -np.log(options["x"] / 1000) ** 2, {"x": Scale(0.01, 1, 3)}).run()
+    {'x': 1000.0}
+    """
+
+    def __init__(
+        self, score: Callable[[Options], float], space: Mapping[str, OneOf | Scale]
+    ) -> None:
+        self.score, self.space = score, space
+        self.scores: dict[Place, float] = {}
+
+    def _options(self, place: Place) -> Options:
+        options = {}
+        for (name, axis), coordinate in zip(self.space.items(), place, strict=True):
+            if isinstance(axis, OneOf):
+                options[name] = axis.values[int(coordinate)]
+            else:
+                number = float(f"{10**coordinate:.3g}")
+                options[name] = TimesNoise(number) if axis.times_noise else number
+        return options
+
+    def _at(self, coordinates: Iterable[float]) -> float:
+        place = tuple(round(float(number), 9) for number in coordinates)
+        if place not in self.scores:
+            self.scores[place] = self.score(self._options(place))
+        return self.scores[place]
+
+    def _best(self, places: Iterable[Any]) -> Place:
+        """The place with the highest score; of a tie, the first."""
+        scores = {tuple(place): self._at(place) for place in places}
+        return next(place for place in scores if scores[place] >= max(scores.values()) - TIE_DB)
+
+    def _climb(self, here: Place, steps: np.ndarray) -> Place:
+        """Move to the best neighbour, diagonal ones included, until none is higher."""
+        moves = np.array([*product(*([0, -step, step] if step else [0] for step in steps))])
+        while self._at(there := self._best(here + moves)) > self._at(here):
+            here = there
+        return here
+
+    def _refine(self, here: Place, steps: np.ndarray) -> Place:
+        """Climb with ever smaller steps, along the scales on which the score is not yet flat."""
+        for _ in range(HALVINGS):
+            lower = [min(self._at(here - move), self._at(here + move)) for move in np.diag(steps)]
+            steps = np.where(np.less(lower, self._at(here) - FLAT_DB), steps / 2, 0)
+            here = self._climb(here, steps)
+        return here
+
+    def run(self) -> Options:
+        """The best options that the search finds."""
+        parts, steps = [], np.zeros(len(self.space))
+        for number, axis in enumerate(self.space.values()):
+            if isinstance(axis, OneOf):  # each of its first values gets a grid of its own
+                parts.append([[value] for value in range(len(axis.values))[:FIRST_VALUES]])
+            else:
+                grid = np.linspace(np.log10(axis.low), np.log10(axis.high), axis.points)
+                parts.append([grid.tolist()])
+                steps[number] = (grid[1] - grid[0]) / 2
+        starts = [self._best(product(*grids)) for grids in product(*parts)]
+        starts.sort(key=lambda start: -round(self._at(start), 2))
+        here = self._refine(self._best(self._climb(s, steps) for s in starts[:STARTS]), steps)
+        pairs = zip(self.space.values(), here, strict=True)
+        lists = [range(len(axis.values)) if isinstance(axis, OneOf) else [x] for axis, x in pairs]
+        if (other := self._best([here, *product(*lists)])) != here:
+            here = self._refine(self._climb(other, steps), steps)
+        return self._options(here)
+
+
+def _tune_built_in(name: str, given: Options, scene: Scene, trials: Trials, noise: float) -> Choice:
+    """Search the options of a built-in method. Its defaults compete too, and win a tie."""
+    declared = {} if given.get("rule") else parameters(name, scene, noise)
+    options = declared | given
+    space = {key: axis for key, axis in options.items() if isinstance(axis, OneOf | Scale)}
+    if not space:
+        return given, 1, []
+
+    def score(values: Options) -> float:
+        with suppress(ValueError), np.errstate(all="ignore"):  # a value may be out of its range
+            w = BEAMFORMERS[name](trials.data, trials.manifold, **scaled(given | values, noise))
+            return np.nan_to_num(trials.sinr_db(w).mean(), nan=-np.inf, neginf=-np.inf)
+        return -np.inf
+
+    search = Search(score, space)
+    found, defaults = search.run(), resolve(BEAMFORMERS, name, {}).keywords
+    published = {key: found[key] if key in given else defaults[key] for key in found}
+    best = published if score(published) >= score(found) - TIE_DB else found
+    return given | best, len(search.scores) + 1, []
+
+
+def _tune_function(label: str, function: Any, given: Options, run: Any) -> dict[Any, Choice]:
+    """At each point, the best of all the combinations of a function's lists of options."""
+    lists = [value.values if isinstance(value, OneOf) else [value] for value in given.values()]
+    tried = [dict(zip(given, values, strict=True)) for values in product(*lists)]
+    named = {f"{label} ({in_words(options)})": options for options in tried}
+    sinr = run(methods={name: (function, options) for name, options in named.items()})
+    chosen: dict[Any, Choice] = {}
+    for point, name in leaders(sinr.fillna(-1e300)).items():
+        errors = [error for _, *place, error in sinr.attrs["omitted"] if tuple(place) == point]
+        chosen[point] = named[name], len(named), errors
+    return chosen
+
+
+def tuned_sinr(
+    scene: Scene,
+    snr_db: ArrayLike,
+    snapshots: ArrayLike,
+    trials: int,
+    seed: int,
+    *,
+    methods: Iterable[Method] | Mapping[str, Method],
+    tuning_trials: int,
+    tuning_seed: int,
+    executor: Executor | None = None,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """``trial_sinr``, with each method's parameters tuned at each point on other trials.
+
+    Parameters
+    ----------
+    scene, snr_db, snapshots, trials, seed, executor
+        As for ``sweep``.
+    methods : list, or dict from labels
+        As for ``sweep``. A built-in method is searched over those of its ``parameters`` that its
+        options do not fix. An option may also be a ``OneOf``, or for a built-in method a ``Scale``.
+    tuning_trials, tuning_seed : int
+        Of the trials on which the parameters are chosen. The seed must differ from ``seed``.
+
+    Returns
+    -------
+    sinr : pandas.DataFrame
+        As from ``trial_sinr`` with ``errors="omit"``.
+    choices : pandas.DataFrame
+        For each ``method``, ``snr_db`` and ``snapshots``: the ``options``, the ``chosen`` values in
+        words, the number of ``candidates``, and the ``errors`` that a function's candidates raised.
+
+    Examples
+    --------
+    >>> sinr, choices = tuned_sinr(
+    ...     Scene(), [0, 20], 30, trials=20, seed=0,
+    ...     methods=["capon", "capon-dl"], tuning_trials=10, tuning_seed=1,
+    ... )
+    >>> bool(sinr["capon-dl"].mean() > sinr["capon"].mean())
+    True
+    """
+    if tuning_seed == seed:
+        raise ValueError("tuning_seed must differ from seed, or the test trials are not held out")
+    numbers = range(checks.integer("tuning_trials", tuning_trials, 1))
+    parsed = parse_methods(methods)
+    run = partial(trial_sinr, scene, executor=executor, errors="omit")
+    tuning = partial(run, snr_db, snapshots, tuning_trials, tuning_seed)
+    of_functions = {
+        label: _tune_function(label, method, given, tuning)
+        for label, (method, given) in parsed.items()
+        if callable(method) and any(isinstance(value, OneOf) for value in given.values())
+    }
+    parts, rows = [], []
+    for snr, count in product(pd.unique(np.ravel(snr_db)), pd.unique(np.ravel(snapshots))):
+        batch = scene.draw([snr], [count], numbers, tuning_seed)
+        tuned = {}
+        for label, (method, given) in parsed.items():
+            if callable(method):
+                choice: Choice = of_functions.get(label, {}).get((snr, count), (given, 1, []))
+            else:
+                choice = _tune_built_in(method, given, scene, batch, float(scene.noise_power(snr)))
+            tuned[label] = method, choice[0]
+            words = in_words({key: value for key, value in choice[0].items() if key != "step"})
+            rows.append((label, snr, count, words, *choice))
+        parts.append(run(snr, count, trials, seed, methods=tuned))
+    sinr = pd.concat(parts)
+    sinr.attrs = {"omitted": [row for part in parts for row in part.attrs["omitted"]]}
+    columns = ["method", *POINT, "chosen", "options", "candidates", "errors"]
+    return sinr, pd.DataFrame(rows, columns=columns)

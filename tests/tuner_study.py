@@ -23,9 +23,9 @@ def wider(name, scene, snr_db):
     """Each scale 100 times as wide and with a denser first grid, and each list in full."""
     space = parameters(name, scene, float(scene.noise_power(snr_db)))
     scales = [axis for axis in space.values() if isinstance(axis, Scale)]
-    density = {1: 10, 3: 2.7}[len(scales)]
+    density = 2.4 if len(scales) > 1 or len(space) > 1 else 8
     return {
-        option: OneOf([*dict.fromkeys([*axis.values, *range(scene.array.sensors)])])
+        option: OneOf([*dict.fromkeys([*axis.values, *range(scene.array.sensors)])], starts=3)
         if isinstance(axis, OneOf)
         else replace(
             axis, low=axis.low / 10, high=axis.high * 10, points=int(density * axis.points)
@@ -35,7 +35,7 @@ def wider(name, scene, snr_db):
 
 
 def compare(scene, snr_db, seed):
-    """Each method's held-out SINR and number of candidates, after the usual and the larger search."""
+    """For each method, what the larger search gains, and the candidates of both searches."""
     methods = {}
     for name in METHODS:
         exact = {"step": "exact"} if name.startswith("ipn") else {}

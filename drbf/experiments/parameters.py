@@ -15,9 +15,13 @@ class OneOf:
     ----------
     values : sequence
         The first wins a tie.
+    starts : int
+        Where the method has scales too, so many of the first values get a search of their own. The
+        others are tried with the best numbers that these searches find.
     """
 
     values: Sequence[Any]
+    starts: int = 1
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,8 @@ def parameters(name: str, scene: Scene, noise: float) -> dict[str, OneOf | Scale
         "worst-case": {"epsilon2": Scale(0.01 * norm, 0.95 * norm, 13)},
         "eigenspace": {"sources": counts},
         "ipn-music": {"sources": counts},
-        "urglq": {"sources": counts, "half_width": Scale(0.1, 10, 5)},
+        # A wide sector leaves one node on the interferer, and the SINR is jagged in that width.
+        "urglq": {"sources": counts, "half_width": Scale(1, 120, 48)},
         "ipn-dl": {"epsilon": Scale(1e-5, 1e3, 9, times_noise=True)},
         "ipn-maxent": {
             "floor": Scale(1e-9 / noise**2, 1e-3 / noise**2, 3),
@@ -92,7 +97,7 @@ def parameters(name: str, scene: Scene, noise: float) -> dict[str, OneOf | Scale
             "epsilon": final,
         },
         "ipn-udl": {
-            "sources": counts,
+            "sources": OneOf(counts.values, starts=2),
             "delta1": Scale(100, 1e8, 3, times_noise=True),
             "delta2": small,
             "epsilon": final,

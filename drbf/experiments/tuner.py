@@ -10,6 +10,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
 from itertools import product
+from math import ceil
 from numbers import Real
 from typing import Any
 
@@ -20,11 +21,13 @@ from numpy.typing import ArrayLike
 from drbf import checks
 from drbf.experiments.parameters import OneOf, Scale, parameters
 from drbf.methods import BEAMFORMERS, resolve
+from drbf.simulation.fast_arithmetic import NO_INTEGRAL
 from drbf.simulation.scenes import Scene, Trials
 from drbf.simulation.statistics import POINT, leaders
 from drbf.simulation.sweep import Method, TimesNoise, parse_methods, scaled, trial_sinr
 
 Options = dict[str, Any]
+Space = Mapping[str, OneOf | Scale]
 #: A candidate: for each option, its number in a ``OneOf`` or its logarithm on a ``Scale``.
 Place = tuple[float, ...]
 #: The chosen options, the number of candidates, and the errors that some of them raised.
@@ -33,8 +36,6 @@ Choice = tuple[Options, int, list[str]]
 TIE_DB = 0.005  # candidates that differ by less are equally good
 FLAT_DB = 0.3  # a parabola that falls by less within one step has at most 0.04 dB left to give
 HALVINGS = 4  # at most
-FIRST_VALUES = 3  # of a list, in a first grid that has scales too
-STARTS = 2
 
 
 def in_words(options: Mapping[str, Any]) -> str:
@@ -63,6 +64,8 @@ class Search:
         Gives the mean SINR in dB of some options, or −∞ if the method cannot run with them.
     space : dict
         From each option's name to its list or its scale.
+    candidates : int
+        The least size of the first grid. The scales get more points if theirs are too few.
 
     Examples
     --------
@@ -71,9 +74,13 @@ class Search:
     """
 
     def __init__(
-        self, score: Callable[[Options], float], space: Mapping[str, OneOf | Scale]
+        self, score: Callable[[Options], float], space: Space, candidates: int = 1
     ) -> None:
         self.score, self.space = score, space
+        scales = sum(isinstance(axis, Scale) for axis in space.values())
+        self.least_points = ceil(
+            checks.integer("candidates", candidates, 1) ** (1 / max(scales, 1))
+        )
         self.scores: dict[Place, float] = {}
 
     def _options(self, place: Place) -> Options:
@@ -116,15 +123,15 @@ class Search:
         """The best options that the search finds."""
         parts, steps = [], np.zeros(len(self.space))
         for number, axis in enumerate(self.space.values()):
-            if isinstance(axis, OneOf):  # each of its first values gets a grid of its own
-                parts.append([[value] for value in range(len(axis.values))[:FIRST_VALUES]])
+            if isinstance(axis, OneOf):
+                parts.append([[value] for value in range(len(axis.values))[: axis.starts]])
             else:
-                grid = np.linspace(np.log10(axis.low), np.log10(axis.high), axis.points)
+                points = max(axis.points, self.least_points)
+                grid = np.linspace(np.log10(axis.low), np.log10(axis.high), points)
                 parts.append([grid.tolist()])
                 steps[number] = (grid[1] - grid[0]) / 2
         starts = [self._best(product(*grids)) for grids in product(*parts)]
-        starts.sort(key=lambda start: -round(self._at(start), 2))
-        here = self._refine(self._best(self._climb(s, steps) for s in starts[:STARTS]), steps)
+        here = self._refine(self._best(self._climb(start, steps) for start in starts), steps)
         pairs = zip(self.space.values(), here, strict=True)
         lists = [range(len(axis.values)) if isinstance(axis, OneOf) else [x] for axis, x in pairs]
         if (other := self._best([here, *product(*lists)])) != here:
@@ -132,7 +139,9 @@ class Search:
         return self._options(here)
 
 
-def _tune_built_in(name: str, given: Options, scene: Scene, trials: Trials, noise: float) -> Choice:
+def _tune_built_in(
+    name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
+) -> Choice:
     """Search the options of a built-in method. Its defaults compete too, and win a tie."""
     declared = {} if given.get("rule") else parameters(name, scene, noise)
     options = declared | given
@@ -146,7 +155,7 @@ def _tune_built_in(name: str, given: Options, scene: Scene, trials: Trials, nois
             return np.nan_to_num(trials.sinr_db(w).mean(), nan=-np.inf, neginf=-np.inf)
         return -np.inf
 
-    search = Search(score, space)
+    search = Search(score, space, candidates)
     found, defaults = search.run(), resolve(BEAMFORMERS, name, {}).keywords
     published = {key: found[key] if key in given else defaults[key] for key in found}
     best = published if score(published) >= score(found) - TIE_DB else found
@@ -176,6 +185,7 @@ def tuned_sinr(
     methods: Iterable[Method] | Mapping[str, Method],
     tuning_trials: int,
     tuning_seed: int,
+    candidates: int = 1,
     executor: Executor | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """``trial_sinr``, with each method's parameters tuned at each point on other trials.
@@ -189,6 +199,8 @@ def tuned_sinr(
         options do not fix. An option may also be a ``OneOf``, or for a built-in method a ``Scale``.
     tuning_trials, tuning_seed : int
         Of the trials on which the parameters are chosen. The seed must differ from ``seed``.
+    candidates : int
+        The least size of the first grid of a built-in method's search.
 
     Returns
     -------
@@ -211,6 +223,8 @@ def tuned_sinr(
         raise ValueError("tuning_seed must differ from seed, or the test trials are not held out")
     numbers = range(checks.integer("tuning_trials", tuning_trials, 1))
     parsed = parse_methods(methods)
+    if scene.model == "authors" and any(o.get("step") == "exact" for _, o in parsed.values()):
+        raise ValueError(NO_INTEGRAL)
     run = partial(trial_sinr, scene, executor=executor, errors="omit")
     tuning = partial(run, snr_db, snapshots, tuning_trials, tuning_seed)
     of_functions = {
@@ -221,12 +235,12 @@ def tuned_sinr(
     parts, rows = [], []
     for snr, count in product(pd.unique(np.ravel(snr_db)), pd.unique(np.ravel(snapshots))):
         batch = scene.draw([snr], [count], numbers, tuning_seed)
-        tuned = {}
+        tuned, noise = {}, float(scene.noise_power(snr))
         for label, (method, given) in parsed.items():
             if callable(method):
                 choice: Choice = of_functions.get(label, {}).get((snr, count), (given, 1, []))
             else:
-                choice = _tune_built_in(method, given, scene, batch, float(scene.noise_power(snr)))
+                choice = _tune_built_in(method, given, scene, batch, noise, candidates)
             tuned[label] = method, choice[0]
             words = in_words({key: value for key, value in choice[0].items() if key != "step"})
             rows.append((label, snr, count, words, *choice))

@@ -219,9 +219,9 @@ def capon_bayesian(
 def capon_reconstruction(data: Data, manifold: Manifold, step: float | str) -> np.ndarray:
     """Eq. (10) from Capon's spectrum, formed once for all the methods that use it."""
     key = manifold, checks.step(step)
-    if key not in data.reconstructions:
-        data.reconstructions[key] = manifold.reconstruction(data.eigen.inverse().matrix(), step)
-    return data.reconstructions[key]
+    if key not in data.kept:
+        data.kept[key] = manifold.reconstruction(data.eigen.inverse().matrix(), step)
+    return data.kept[key]
 
 
 def _latest_reconstruction(

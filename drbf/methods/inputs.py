@@ -38,8 +38,8 @@ class Data:
         self.x = x
         self.count = np.asarray(x.shape[-1] if count is None else count)
         self.covariance = sample_covariance(x, self.count) if covariance is None else covariance
-        #: Reconstructions from the plain Capon spectrum, which the IPN methods share.
-        self.reconstructions: dict[tuple[Manifold, float | str], np.ndarray] = {}
+        #: What comes from the plain Capon spectrum, which methods and their candidates share.
+        self.kept: dict[tuple[Manifold, float | str], Any] = {}
         #: The latest other reconstruction with its options, which a search over ε uses again.
         self.latest_reconstruction: tuple[Any, np.ndarray] | None = None
 

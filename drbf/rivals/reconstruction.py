@@ -131,7 +131,9 @@ def urglq(
     count = _source_count(data, sources)
     if not isinstance(sources, str):
         count = count - 1  # the signal
-    centres, depth = _outer_dips(r.inverse().matrix(), manifold, count.max())
+    if (key := (manifold, f"{count.max()} peaks")) not in data.kept:
+        data.kept[key] = _outer_dips(r.inverse().matrix(), manifold, count.max())
+    centres, depth = data.kept[key]
     used = np.isfinite(depth) & (np.arange(depth.shape[-1]) < count[..., None])
     q = decompose(urglq_covariance(r, manifold, centres, used, half))
     return distortionless(q, corrected_steering(q, q.matrix(), manifold.look_vector))

@@ -21,6 +21,10 @@ from drbf.paper.quadrature import exact_rule
 from drbf.paper.signal_model import outer, sample_covariance
 from drbf.simulation.steering_errors import Use
 
+NO_INTEGRAL = (
+    'step="exact" cannot be used with model="authors": that mismatch is redrawn at every angle, so '
+    'it has no integral; use model="per-trial", or a step in radians'
+)
 outside_angles = lru_cache(maxsize=16)(interference_angles)
 
 
@@ -233,10 +237,7 @@ class BatchManifold(Manifold):
         size = self.array.sensors
         errors = np.zeros((2, size)) if self.error is None else self.error(Use.SCAN, 2)
         if np.diff(errors, axis=-2).any():
-            raise ValueError(
-                'step="exact" cannot be used with model="authors": that mismatch is redrawn at '
-                'every angle, so it has no integral; use model="per-trial", or a step in radians'
-            )
+            raise ValueError(NO_INTEGRAL)
         if self.array.response:  # it is not smooth enough for polynomials
             return super().integral(q, intervals)
         mix = np.eye(size, size + 1) + outer(errors[..., 0, :], np.eye(size + 1)[-1])

@@ -77,6 +77,8 @@ def _side_by_side(
                 else:
                     outcome, done[name] = future.result()
                     count = f"; {outcome.tally.count()}" if outcome.changes else ""
+                    if outcome.changes and outcome.result:
+                        count = "\n".join(["", *outcome.result])
                     print(f"{name}: {time.perf_counter() - start:.0f} s{count}", flush=True)
     if failures:
         raise failures[0]

@@ -4,13 +4,12 @@ import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
 import psutil
 from filelock import FileLock, Timeout
 
-from drbf.notebook import runner, settings
+from drbf.notebook import project, runner, settings
 
 
 def arguments(run: argparse.ArgumentParser) -> None:
@@ -27,23 +26,13 @@ def _is_leftover(name: str) -> bool:
     return name.startswith(".") or name.lower() in ("thumbs.db", "desktop.ini")
 
 
-def _new_folder(notebook: Path) -> Path:
-    """Make the first free ``runs/NOTEBOOK-N``. Only one process can succeed in making a folder."""
-    for number in count(1):
-        folder = notebook.parents[1] / "runs" / f"{notebook.stem}-{number}"
-        with suppress(FileExistsError):
-            folder.mkdir(parents=True)
-            break
-    return folder
-
-
 @contextmanager
 def _reserved(notebook: Path, out: Path | None) -> Iterator[Path]:
     """An empty folder that no other run can take. One that is made here goes if it stays empty."""
     if out and out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file, not a folder")
     is_new = out is None or not out.exists()
-    out = out or _new_folder(notebook)
+    out = out or project.new_folder(notebook.parents[1] / "runs", notebook.stem)
     out.mkdir(parents=True, exist_ok=True)
     lock = FileLock(out / ".drbf.lock")
     try:
@@ -90,11 +79,14 @@ def command(args: argparse.Namespace) -> None:
         if args.set:
             raise ValueError("--in-place takes its settings from params.yaml, not from --set")
         _check_the_whole_pipeline(notebook.parents[1])
-        outcome = runner.run(notebook, [], None)
+        outcome, out = runner.run(notebook, [], None), notebook.parents[1] / "figures"
     else:
         with _reserved(notebook, args.out) as out:
             outcome = runner.run(notebook, args.set, out)
-        print(f"wrote {notebook.name} and its results to {out}")
-    if outcome.changes:
+    if outcome.result:
+        print(*outcome.result, sep="\n")
+    elif outcome.changes:
         names = ", ".join(dict.fromkeys(change.setting for change in outcome.changes))
         print(f"with other values of {names}, {outcome.tally.count()}")
+    if outcome.result or not args.in_place:
+        print(f"wrote {notebook.name} and its results to {out}")

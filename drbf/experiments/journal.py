@@ -3,8 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import fields
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,7 +12,6 @@ from matplotlib.ticker import LogLocator
 
 from drbf.notebook import plots
 from drbf.notebook.page import Page
-from drbf.simulation.scenes import Scene
 from drbf.simulation.statistics import Z95
 
 _SPECIAL = {c: f"\\{c}" for c in "#$%&_{}"} | {"×": r"$\times$", "−": "$-$", "′": "$'$"}
@@ -72,24 +69,7 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(method=table.method.str.replace(r"^(?=[=+@-])", "'", regex=True))
 
 
-def scenario(scene: Scene, *omitted: str, **fixed: Any) -> str:
-    """``plots.scenario``, followed by each further keyword of the scenario that is in use."""
-    stated = {"array", "angles", "powers", "inr_db", "model", "error_std", "vectors"}
-    stated |= {"jitter", "pointing"}
-    values: dict[str, Any] = {f.name: (getattr(scene, f.name), f.default) for f in fields(scene)}
-    others = [
-        f"{name}={value}"
-        for name, (value, default) in values.items()
-        if name not in stated and not np.array_equal(value, default)
-    ]
-    words = plots.scenario(scene, *omitted, **fixed)
-    if scene.jitter:
-        words += f" The interferers' directions vary by ±{scene.jitter:g}°."
-    if scene.pointing:
-        words += f" Every source has a further direction error of up to ±{scene.pointing:g}°."
-    return words + (
-        f" The scenario has other settings too ({', '.join(others)})." if others else ""
-    )
+scenario = plots.scenario  # for released notebooks
 
 
 def print_omissions(table: pd.DataFrame, x: str) -> None:

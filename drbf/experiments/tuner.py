@@ -24,7 +24,14 @@ from drbf.methods import BEAMFORMERS, resolve
 from drbf.simulation.fast_arithmetic import NO_INTEGRAL
 from drbf.simulation.scenes import Scene, Trials
 from drbf.simulation.statistics import POINT, leaders
-from drbf.simulation.sweep import Method, TimesNoise, parse_methods, scaled, trial_sinr
+from drbf.simulation.sweep import (
+    Method,
+    TimesNoise,
+    built_in_weights,
+    parse_methods,
+    scaled,
+    trial_sinr,
+)
 
 Options = dict[str, Any]
 Space = Mapping[str, OneOf | Scale]
@@ -151,7 +158,8 @@ def _tune_built_in(
 
     def score(values: Options) -> float:
         with suppress(ValueError), np.errstate(all="ignore"):  # a value may be out of its range
-            w = BEAMFORMERS[name](trials.data, trials.manifold, **scaled(given | values, noise))
+            keywords = scaled(given | values, noise)
+            w = built_in_weights(name, trials.data, trials.manifold, **keywords)
             return np.nan_to_num(trials.sinr_db(w).mean(), nan=-np.inf, neginf=-np.inf)
         return -np.inf
 

@@ -12,6 +12,8 @@ from drbf.notebook.committed import Change
 #: How the line of a checked statement begins, or ends.
 HOLDS, FAILS = "✓ ", "✗ Not so at these settings: "
 UNTESTED, UNTESTED_END = "? ", ": not tested at these settings"
+#: How a line begins that names files which a run leaves out, and the line above a user's result.
+LEFT_OUT, RESULT = "Not made at these settings: ", "Your result"
 WARNING = "The text describes the committed settings. The code's output is that of this run."
 
 
@@ -83,7 +85,8 @@ def markdown(changes: Sequence[Change], tally: Tally) -> str:
     """The notice that stands at the top of a notebook that ran with ``changes``."""
     lines = [f"**This notebook ran at other settings.** {WARNING}", ""]
     lines += [f"- {describe(change, markdown=True)}" for change in changes]
-    lines += ["", f"At these settings, {tally.count()}."]
+    if tally != Tally():
+        lines += ["", f"At these settings, {tally.count()}."]
     for heading, statements in ("No longer true", tally.failed), ("Not tested", tally.untested):
         if statements:
             lines += ["", f"{heading}:", "", *(f"- {_escaped(text)}" for text in statements)]

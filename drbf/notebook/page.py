@@ -129,6 +129,8 @@ class Page:
             self._committed, self._inherited = in_cell, []
         self._outcomes: dict[str, str] = {}  # the line that each checked statement printed last
         self.statements: list[dict[str, str]] = []
+        #: Lines with which ``summary`` and the terminal end, in a notebook for a user's own work.
+        self.result: list[str] = []
         pd.set_option("display.float_format", "{:z.2f}".format)
         pd.set_option("display.max_colwidth", None)
         pd.set_option("display.max_rows", 200)
@@ -141,11 +143,22 @@ class Page:
         plt.style.use(["default", plots.STYLE])  # whatever the reader's matplotlibrc says
 
     @cached_property
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
+        """Where the notebook's files go."""
         if not self._under_runner:
             return project.results_folder(_project())
         (folder := Path(os.environ["DRBF_OUT"])).mkdir(parents=True, exist_ok=True)
         return folder
+
+    def new_folder(self, name: str) -> None:
+        """Keep earlier runs' files: write to the first free folder ``name``-N from now on."""
+        if not self._under_runner:  # the runner has chosen a folder
+            self.folder = project.new_folder(project.results_folder(_project()), name)
+
+    @staticmethod
+    def leave_out(name: str) -> None:
+        """Say that the settings leave out the files whose names begin with ``name``."""
+        print(f"{notice.LEFT_OUT}{name}")
 
     def _changes(self) -> list[committed.Change]:
         names = self._committed.keys() & self._namespace.keys()
@@ -277,9 +290,16 @@ class Page:
         lines = [f"In this run, {tally.count()}."]
         lines += [f"  No longer true: {text}" for text in tally.failed]
         lines += [f"  Not tested: {text}" for text in tally.untested]
+        if self.result:
+            lines = [*(lines if self._outcomes else []), notice.RESULT, *self.result]
+        if self._under_runner and self.result:
+            lines += [
+                "",
+                "The files are beside this notebook, or in figures/ after a pipeline run.",
+            ]
         if not self._under_runner:
-            if "_folder" in vars(self):
-                lines.append(f"The figures and tables of this run are in {self._folder}")
+            if "folder" in vars(self):
+                lines.append(f"The figures and tables of this run are in {self.folder}")
             if kernel := getattr(get_ipython(), "kernel", None):  # its log is papermill's terminal
                 kernel.log.warning("%s", "\n".join(lines))
         print(*lines, sep="\n")
@@ -321,7 +341,7 @@ class Page:
 
     def write(self, name: str, text: str) -> None:
         """Write a text file beside the notebook's figures, the same on every system."""
-        (self._folder / name).write_text(text, encoding="utf-8", newline="\n")
+        (self.folder / name).write_text(text, encoding="utf-8", newline="\n")
 
     def save(
         self,
@@ -348,12 +368,12 @@ class Page:
         """
         if table is not None:
             rounded = table.map(lambda v: float(f"{v:z.8f}") if isinstance(v, float) else v)
-            path = self._folder / f"{name}.csv"
+            path = self.folder / f"{name}.csv"
             rounded.to_csv(
                 path, index=False, float_format="%.7g", na_rep="NaN", lineterminator="\n"
             )
         if figure is not None:
             if trials is not None:
                 note += " " + figure_files.provenance(figure, trials, self._namespace.get("seed"))
-            _SAVED[figure] = figure_files.write(figure, self._folder, name, note.strip())
+            _SAVED[figure] = figure_files.write(figure, self.folder, name, note.strip())
             plt.show()

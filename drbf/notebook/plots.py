@@ -29,7 +29,7 @@ _STYLES = {
     "ipn-dl": ("IPN-DL", "#E69F00", "-.", "v"),
     "ipn-udl": ("IPN-UDL", "#D55E00", "-", "D"),
     "ipn-maxent": ("IPN-MaxEnt", "#CC79A7", ":", "X"),
-    "ipn-corrected": ("IPN, corrected", "#44AA99", ":", "<"),
+    "ipn-corrected": ("IPN, corrected", "#44AA99", "-", "<"),
     "worst-case": ("Worst-case", "#882255", "--", ">"),
     "eigenspace": ("Eigenspace", "#999933", "--", "h"),
     "shrinkage": ("Shrinkage", "#777777", "-.", "+"),
@@ -44,7 +44,7 @@ _STYLES = {
     "spiked": ("Spiked", "#663333", "-.", "^"),
     "signal-cancellation": ("Signal cancellation", "#EE7733", ":", "s"),
     "globally-robust": ("Globally robust", "#CC3311", "-", "p"),
-    "urglq": ("URGLQ", "#994455", "--", "P"),
+    "urglq": ("URGLQ", "#C49A00", ":", "P"),
     "meps": ("MEPS", "#AA3377", "-.", "x"),
     "ipn-music": ("IPN-MUSIC", "#228833", "-", "+"),
     "maxent": ("MaxEnt", "#CC79A7", ":", "X"),
@@ -65,6 +65,11 @@ AXES = {
     "delta1": "δ₁",
     "separation": "Angular separation (°)",
     "look_error": "Look-direction error (°)",
+    "inr_db": "INR (dB)",
+    "deviation_db": "Distance from the optimal SINR (dB)",
+    "response_db": "Normalised beam pattern (dB)",
+    "angle": "Angle (°)",
+    "value": "Value of each option",
     "sector": "Sector width (°)",
     "step": "Grid step (rad)",
     "error_std": "Standard deviation of the steering mismatch",
@@ -82,6 +87,25 @@ NAMES = {key: look[0] for key, look in _STYLES.items()} | {
     "epsilon": "ε",
     "gain_db": "SINR improvement (dB)",
     "stderr_db": "Standard error (dB)",
+}
+#: The words for each further keyword of a scenario that is not at its default.
+_KEYWORDS = {
+    "sector": "sector of {}°",
+    "jitter": "interferers' DoAs vary by ±{}°",
+    "pointing": "every DoA is off by up to {}°",
+    "gain_std": "sensor gain errors of {} RMS",
+    "phase_std": "sensor phase errors of {}° RMS",
+    "position": "position errors of up to {} wavelengths",
+    "coupling": "mutual coupling of {}",
+    "paths": "{} more coherent signal paths within {spread:g}°",
+    "fading_paths": "{} more fading signal paths with a spread of {fading_std:g}°",
+    "wavefront_std": "every wavefront distorted in steps of {}° RMS",
+    "signal_wavefront_std": "signal's wavefront distorted in steps of {}° RMS",
+    "coherence": "last interferer has the correlation {} with the signal",
+    "drift": "last interferer moves {}° per snapshot",
+    "diffuse": "a fraction {} of the noise is isotropic",
+    "noise_spread_db": "noise powers off by up to {} dB",
+    "impulses": "noise bursts in a fraction {} of the snapshots",
 }
 STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
@@ -101,14 +125,17 @@ STYLE: dict[Any, Any] = {
 #: What changes for a figure that is one IEEE column wide.
 JOURNAL: dict[Any, Any] = {
     "figure.figsize": (3.5, 2.8),
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # like Times; the second has more characters
     "font.size": 8,
+    "mathtext.fontset": "stix",
+    "savefig.dpi": 300,
     "axes.titlesize": 8,
     "legend.columnspacing": 1,
     "legend.handlelength": 2.4,
     "legend.handletextpad": 0.5,
     "legend.labelspacing": 0.3,
     "lines.linewidth": 0.9,
-    "lines.markersize": 3,
+    "lines.markersize": 3.5,
     "ps.fonttype": 42,
 }
 
@@ -116,7 +143,8 @@ JOURNAL: dict[Any, Any] = {
 def use_style(journal: bool = False) -> None:
     """Give all later figures the project's look.
 
-    With ``journal``, they are one IEEE column wide (3.5 in) and have text of 8 pt.
+    With ``journal``, they are one IEEE column wide (3.5 in), have text of 8 pt in a font like
+    Times, and are saved at 300 dpi.
     """
     plt.style.use([STYLE, JOURNAL] if journal else STYLE)
 
@@ -211,37 +239,63 @@ def listing(values: Iterable[float], unit: str = "") -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def scenario(scene: Scene, *omitted: str, snapshots: int = 0, snr_db: float | None = None) -> str:
-    """A sentence for a figure's footer, with the array, the sources and the steering mismatch.
+def _array_in_words(array: Array) -> str:
+    """The number of sensors, and their places unless they are the usual ULA's."""
+    gaps = np.diff(array.positions, axis=0).round(9)
+    if gaps.ndim == 1 and np.ptp(gaps) == 0:
+        spacing = "" if gaps[0] == 0.5 else f", {gaps[0]:g} wavelengths apart"
+        return f"N = {array.sensors}{spacing}"
+    if gaps.ndim == 1 and array.sensors <= 16:
+        return f"N = {array.sensors}, at {listing(array.positions)} wavelengths"
+    shape = "nonuniform linear" if gaps.ndim == 1 else f"{gaps.shape[1]}-D"
+    return f"N = {array.sensors}, in a {shape} array of aperture {array.aperture:.3g} wavelengths"
 
-    ``omitted`` names what the figure varies, of ``"angles"``, ``"powers"`` and ``"model"``. The
-    number of ``snapshots`` and ``snr_db`` are stated if they are given.
 
-    >>> scenario(Scene(), "angles", snapshots=30)
-    'N = 10; interferers 10 dB above the signal; redrawn 1% mismatch; L = 30.'
-    """
-    parts = [f"N = {scene.array.sensors}"]
+def _sources_in_words(scene: Scene, omitted: Collection[str]) -> list[str]:
+    parts, interferers, angles = [], [], scene.angles[1:]
     if "angles" not in omitted:
         parts.append(f"signal at {listing(scene.angles[:1], '°')}")
-    interferers = []
-    if len(scene.angles) > 1 and "angles" not in omitted:
-        interferers.append(f"at {listing(scene.angles[1:], '°')}")
-    if len(scene.angles) > 1 and "powers" not in omitted:
+        if scene.look not in (None, scene.angles[0]) and "look_error" not in omitted:
+            parts.append(f"look direction {listing([scene.look or 0], '°')}")
+        places = ["the varied separation"] if "separation" in omitted else []
+        places += [listing(angles[len(places) :], "°")] if len(angles) > len(places) else []
+        interferers.append(f"at {' and at '.join(places)}")
+    if len(angles) and not {"powers", "inr_db"} & {*omitted}:
         if scene.inr_db is None:
             ratios = decibels(np.divide(scene.powers[1:], scene.powers[0])).round(1) + 0
             levels = ratios[:1] if np.ptp(ratios) == 0 else ratios
             interferers.append(f"{listing(levels, ' dB')} above the signal")
         else:
             interferers.append(f"INR {listing([scene.inr_db], ' dB')}")
-    if interferers:
-        parts.append(f"interferer{'s' * (len(scene.angles) > 2)} {', '.join(interferers)}")
+    if len(angles) and interferers:
+        parts.append(f"interferer{'s' * (len(angles) > 1)} {', '.join(interferers)}")
+    return parts + [f"signal power {scene.powers[0]:g}"] * (scene.powers[0] != 1)
+
+
+def scenario(scene: Scene, *omitted: str, snapshots: int = 0, snr_db: float | None = None) -> str:
+    """A sentence for a figure's footer, with all in which a scenario is not an ideal one.
+
+    ``omitted`` names what the figure varies: keywords of ``Scene``, ``"look_error"``,
+    ``"separation"``, ``"snapshots"`` or ``"snr_db"``. The last two are stated if they are given.
+
+    >>> scenario(Scene(), "angles", snapshots=30)
+    'N = 10; interferers 10 dB above the signal; redrawn 1% mismatch; L = 30.'
+    """
+    parts = [_array_in_words(scene.array), *_sources_in_words(scene, omitted)]
     if "model" not in omitted and scene.error_std is not None:
-        parts.append(f"steering mismatch of standard deviation {scene.error_std:g}")
+        kind = {"authors": "redrawn", "text": "fixed complex"}.get(scene.model, "fixed")
+        parts.append(f"{kind} steering mismatch of standard deviation {scene.error_std:g}")
     elif "model" not in omitted and scene.model != "none":
         parts.append(name(scene.model).lower())
-    if snapshots:
+    for keyword, words in _KEYWORDS.items():
+        value = getattr(scene, keyword)
+        if keyword not in omitted and not np.array_equal(value, getattr(Scene, keyword)):
+            parts.append(words.format(listing(np.ravel(value)), **vars(scene)))
+    if scene.vectors is not None:
+        parts.append("measured steering vectors")
+    if snapshots and "snapshots" not in omitted:
         parts.append(f"L = {snapshots}")
-    if snr_db is not None:
+    if snr_db is not None and "snr_db" not in omitted:
         parts.append(f"input SNR {listing([snr_db], ' dB')}")
     return "; ".join(parts) + "."
 
@@ -290,7 +344,8 @@ def curves(
 ) -> None:
     """A curve with its 95% band for each value of ``by``; ``labels`` go to ``ax.set``.
 
-    The methods in ``own`` are a user's, and get an ``own_style``.
+    There are no bands if the table lacks the column ``stderr``. The methods in ``own`` are a
+    user's, and get an ``own_style``.
     """
     names = table[by].unique()
     for number, (key, look) in enumerate(zip(names, _looks(names), strict=True)):
@@ -298,6 +353,8 @@ def curves(
         rows = table[table[by] == key].sort_values(x)
         look["markevery"] = (0.03 * number, 0.2) if len(rows) > _FEW_POINTS else 1
         ax.plot(rows[x], rows[y], **look)
+        if stderr not in rows:
+            continue
         band = Z95 * rows[stderr]
         ax.fill_between(
             rows[x], rows[y] - band, rows[y] + band, fc=look["color"], alpha=0.2, gid=BAND

@@ -3,6 +3,8 @@
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -45,4 +47,13 @@ def results_folder(root: Path) -> Path:
         probe.unlink()
     except OSError:
         return Path(tempfile.mkdtemp(prefix="drbf-"))
+    return folder
+
+
+def new_folder(parent: Path, name: str) -> Path:
+    """Make the first free ``parent/name-N``. Only one process can succeed in making a folder."""
+    for number in count(1):
+        with suppress(FileExistsError):
+            (folder := parent / f"{name}-{number}").mkdir(parents=True)
+            break
     return folder

@@ -1,8 +1,9 @@
 """Run a notebook through papermill, so that equal settings give an equal file."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from itertools import dropwhile, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,10 +26,12 @@ _WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
 
 
 class Outcome(NamedTuple):
-    """A run's ``changes`` from the committed settings, and the ``tally`` of its statements."""
+    """A run's ``changes`` from the committed settings, the ``tally`` of its statements, and the
+    lines of ``Page.result``."""
 
     changes: list[committed.Change]
     tally: notice.Tally
+    result: Sequence[str] = ()
 
 
 def project_root() -> Path:
@@ -146,10 +149,15 @@ def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Ou
     env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
     env["DRBF_COMMITTED"] = json.dumps([described, inherited])
     executed = _tidy(kernel.execute(source, notebook, values, env))
+    lines = _printed_lines(executed)
+    left_out = [s.removeprefix(notice.LEFT_OUT) for s in lines if s.startswith(notice.LEFT_OUT)]
     for name in settings.outputs(settings.stage(notebook)):
-        if "${" not in name and not (out / Path(name).name).exists():
-            raise ValueError(f"{notebook.name} did not write {name}")
-    tally = notice.Tally.of_lines(_printed_lines(executed))
+        if "${" not in name and not (file := out / Path(name).name).exists():
+            if not file.name.startswith(tuple(left_out)):
+                raise ValueError(f"{notebook.name} did not write {name}")
+            if out.parent == notebook.parents[1] / "figures":
+                file.touch()  # DVC stops if an output is missing
+    tally = notice.Tally.of_lines(lines)
     executed.metadata["drbf"] = {"committed": described, "changes": [*map(list, changes)]}
     if changes:
         words = notice.markdown(changes, tally)
@@ -157,7 +165,8 @@ def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Ou
         executed.cells.insert(0, cell)
     text = nbformat.writes(executed) + "\n"
     (out / notebook.name).write_text(text, encoding="utf-8", newline="\n")
-    return Outcome(changes, tally)
+    result = takewhile(bool, dropwhile(lambda line: line != notice.RESULT, lines))
+    return Outcome(changes, tally, [*result])
 
 
 def _link_own_files(notebook: Path) -> None:

@@ -31,6 +31,8 @@ def noise(
     if scene.noise_spread_db:
         unit = np.stack([generator(seed, t, Stream.NOISE).uniform(-1, 1, sensors) for t in trials])
         amplitude = 10 ** (scene.noise_spread_db * unit[:, None, :, None] / 20)
+        if scene.normalized:
+            amplitude /= np.sqrt(np.mean(amplitude**2, axis=-2, keepdims=True))
         v, covariance = amplitude * v, amplitude * covariance * amplitude.mT
     return v, covariance
 
@@ -43,8 +45,10 @@ def true_vectors(scene: "Scene", seed: int, trials: Sequence[int], count: int) -
     """
     random_faults = [scene.pointing, scene.gain_std, scene.phase_std, scene.position, scene.paths]
     random_faults += [scene.fading_paths, scene.wavefront_std, len(scene.coupling), scene.jitter]
-    drawn = trials if any(random_faults) else trials[:1]
+    drawn = trials if any(random_faults) or scene.signal_wavefront_std else trials[:1]
     a = np.stack([_one_trial(scene, seed, trial, count) for trial in drawn])[:, None].mT
+    if scene.normalized:
+        a = a / np.sqrt(np.mean(abs(a) ** 2, axis=-2, keepdims=True))
     return np.split(a, [len(scene.angles) + int(scene.fading_paths)], axis=-1)
 
 
@@ -69,8 +73,10 @@ def _one_trial(scene: "Scene", seed: int, trial: int, count: int) -> np.ndarray:
     if paths := int(scene.paths):
         echoes = array.steering(angles[0] + scene.spread * rng.uniform(-1, 1, paths))
         a[0] += np.exp(2j * np.pi * rng.random(paths)) @ echoes
-    if scene.wavefront_std:
-        walk = medium.normal(0, np.radians(scene.wavefront_std), (sources, sensors)).cumsum(axis=1)
+    if scene.wavefront_std or scene.signal_wavefront_std:
+        steps = np.full((sources, 1), np.radians(scene.wavefront_std))
+        steps[0] = np.hypot(steps[0], np.radians(scene.signal_wavefront_std))
+        walk = medium.normal(0, steps, (sources, sensors)).cumsum(axis=1)
         source_of_row = [*range(sources), *[0] * len(fading), *[-1] * len(track)]
         a = a * np.exp(1j * walk[source_of_row])
     if len(scene.coupling):

@@ -30,6 +30,7 @@ MISMATCHES: dict[str, dict] = {
     "unequal noise": {"noise_spread_db": 6},
     "coupling": {"coupling": (0.3, 0.1)},
     "distorted wavefronts": {"wavefront_std": np.degrees(0.2)},
+    "distorted signal wavefront": {"signal_wavefront_std": np.degrees(0.2)},
     "moving interferer": {"drift": 0.1},
     "impulsive noise": {"impulses": 0.05},
 }
@@ -114,6 +115,8 @@ class Scene:
         one random phase along the whole array.
     wavefront_std : float
         Each source's phase walks along the sensors, in steps of so many degrees.
+    signal_wavefront_std : float
+        The same for the signal alone.
     drift : float
         The degrees that the last interferer moves in each snapshot. The score counts it along its
         whole track.
@@ -123,6 +126,10 @@ class Scene:
         The most by which each interferer's direction varies from trial to trial, in degrees. The
         signal stays where it is. With about half a degree, no grid of angles is favoured by
         having a point on an interferer.
+    normalized : bool
+        Scale each true steering vector to the squared norm N, and the noise to its stated mean
+        power. Further paths and the sensors' faults then add no power, so that the input SNR and
+        the INR are the true ones in every trial.
 
     Examples
     --------
@@ -155,6 +162,8 @@ class Scene:
     drift: float = 0
     impulses: float = 0
     jitter: float = 0
+    signal_wavefront_std: float = 0
+    normalized: bool = False
 
     def __post_init__(self) -> None:
         check_array(self.array)
@@ -173,7 +182,12 @@ class Scene:
             checks.scalar(name, getattr(self, name), 0)
         checks.integer("fading_paths", self.fading_paths)
         limits = {"coherence": 1, "diffuse": 1 - 1e-9, "impulses": 1, "noise_spread_db": 60}
-        limits |= {"fading_std": 180, "wavefront_std": 180, "jitter": 90}
+        limits |= {
+            "fading_std": 180,
+            "wavefront_std": 180,
+            "signal_wavefront_std": 180,
+            "jitter": 90,
+        }
         for name, most in limits.items():
             checks.scalar(name, getattr(self, name), 0, most)
         checks.scalar("drift", self.drift, -180, 180)
@@ -200,8 +214,8 @@ class Scene:
         """A signal at 5° and interferers at −50° and −20°, 30 dB above the noise, with one of the
         mismatches ``exact``, ``pointing``, ``gain and phase``, ``position`` and ``scattering``,
         or of the hard cases ``coherent interferer``, ``incoherent scattering``, ``diffuse noise``,
-        ``unequal noise``, ``coupling``, ``distorted wavefronts``, ``moving interferer`` and
-        ``impulsive noise``."""
+        ``unequal noise``, ``coupling``, ``distorted wavefronts``, ``distorted signal wavefront``,
+        ``moving interferer`` and ``impulsive noise``."""
         errors = MISMATCHES[checks.choice("mismatch", mismatch, MISMATCHES)]
         return cls(angles=(5, -50, -20), inr_db=30, model="none", **errors)
 

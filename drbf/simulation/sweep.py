@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from inspect import signature
 from typing import Any, cast
 
@@ -15,7 +16,8 @@ from numpy.typing import ArrayLike
 from drbf import checks
 from drbf.methods import BEAMFORMERS, resolve
 from drbf.methods.beamformers import STEP
-from drbf.simulation import parallel
+from drbf.simulation import calls, parallel
+from drbf.simulation.fast_arithmetic import BatchManifold
 from drbf.simulation.scenes import Scene, Trials, entropy
 from drbf.simulation.statistics import summarize
 
@@ -53,7 +55,7 @@ def _check_options(method: str | Function, options: Mapping[str, Any], label: st
             raise ValueError(f"{label} cannot be called with ({call}): {error}") from None
         return
     checks.choice("method", method, ["optimal", *BEAMFORMERS])
-    known = [] if method == "optimal" else resolve(BEAMFORMERS, method, {}).keywords
+    known = [] if method == "optimal" else [*resolve(BEAMFORMERS, method, {}).keywords, "sector"]
     for option in options:
         checks.choice(f"{method} option", option, known)
 
@@ -87,27 +89,37 @@ def _place(label: str, trial: int, point: np.ndarray) -> str:
     return f"{label}, in trial {trial} at an SNR of {point[0]:g} dB with {point[1]:g} snapshots,"
 
 
+@lru_cache(maxsize=2)  # a method keeps its reconstructions for as long as it gets the same manifold
+def _with_sector(manifold: BatchManifold, sector: float) -> BatchManifold:
+    return BatchManifold(manifold.array, manifold.look, sector, manifold.error)
+
+
+def built_in_weights(name: str, data: Any, manifold: Any, **options: Any) -> np.ndarray:
+    """The weights of a built-in method in a simulation, where ``sector`` is an option too."""
+    if "sector" in options:
+        manifold = _with_sector(manifold, checks.positive("sector", options.pop("sector")))
+    return BEAMFORMERS[name](data, manifold, **options)
+
+
 def _loop(
     label: str, method: Any, trials: Trials, noise: np.ndarray, points: np.ndarray, numbers: range
 ) -> np.ndarray:
     """Call a user's function on each trial's own snapshots and manifold."""
     (function, options), x = method, trials.data.x
-    weights, shape = np.empty(x.shape[:-1], complex), x.shape[2:3]
     keywords = [scaled(options, power) for power in noise.tolist()]
     counts = points[:, 1].astype(int).tolist()
-    for t, row in enumerate(weights):
-        manifold = trials.manifold.select(x.shape[:2], (t, 0))
-        for p, snapshots in enumerate(x[t].copy()):  # the function may change its snapshots
-            if counts[p] < x.shape[-1]:
-                snapshots = snapshots[:, : counts[p]].copy()
-            try:
-                w = np.asarray(function(snapshots, manifold, **keywords[p]))
-                if w.shape != shape:
-                    raise ValueError(f"a method must return shape {shape}, not {w.shape}")
-                row[p] = w
-            except Exception as error:
-                where = _place(label, numbers[t], points[p])
-                raise ValueError(f"{where} raised {type(error).__name__}: {error}") from error
+    batch = copy(trials.manifold)
+    batch.array = copy(batch.array)
+    manifolds = [batch.select(x.shape[:2], (t, 0)) for t in range(len(x))]
+    places = [*np.ndindex(x.shape[:2])]
+    arguments = ((x[t, p, :, : counts[p]], manifolds[t], keywords[p]) for t, p in places)
+    weights, results = np.empty(x.shape[:-1], complex), calls.each(function, arguments)
+    for t, p in places:
+        try:
+            weights[t, p] = next(results)[0]
+        except ValueError as error:
+            where = _place(label, numbers[t], points[p])
+            raise ValueError(f"{where} {error}") from error.__cause__
     return weights
 
 
@@ -121,7 +133,7 @@ def _score(
     elif name == "optimal":
         w = trials.optimal()
     else:
-        w = BEAMFORMERS[name](trials.data, trials.manifold, **scaled(options, noise))
+        w = built_in_weights(name, trials.data, trials.manifold, **scaled(options, noise))
     with np.errstate(divide="ignore", invalid="ignore"):
         score = trials.sinr_db(w, scene.powers[0])
     if not np.isfinite(score).all():
@@ -217,7 +229,8 @@ def trial_sinr(
     methods : list, or dict from labels
         Each is a name (``"optimal"`` or any of ``drbf.beamform``), your own
         ``function(x, manifold, **options)`` that gives the weights for one trial's snapshots, or a
-        pair of either and a dict of its options.
+        pair of either and a dict of its options. The option ``sector`` gives a built-in method
+        another width of the sector than the scene's.
     executor : concurrent.futures.Executor, optional
         Where the tasks run; by default on threads. It does not change the result.
     chunk : int, optional
@@ -305,7 +318,8 @@ def sweep(
     methods : list, or dict from labels
         Each is a name (``"optimal"`` or any of ``drbf.beamform``), your own
         ``function(x, manifold, **options)`` that gives the weights for one trial's snapshots, or a
-        pair of either and a dict of its options.
+        pair of either and a dict of its options. The option ``sector`` gives a built-in method
+        another width of the sector than the scene's.
     executor : concurrent.futures.Executor, optional
         Where the tasks run; by default on threads. It does not change the result.
     chunk : int, optional

@@ -35,7 +35,12 @@ def mine(tmp_path, monkeypatch):
 
 
 def test_every_keyword_of_a_scenario_is_a_setting():
-    assert vars(SCENE).keys() - runner.declared(NOTEBOOK).keys() == {"array", "vectors"}
+    assert vars(SCENE).keys() - runner.declared(NOTEBOOK).keys() == {
+        "array",
+        "vectors",
+        "normalized",
+        "signal_wavefront_std",
+    }
 
 
 @pytest.mark.parametrize(

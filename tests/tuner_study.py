@@ -20,7 +20,7 @@ TRIALS, TUNING_TRIALS = 100, 32
 
 
 def wider(name, scene, snr_db):
-    """Each scale 100 times as wide and with a denser first grid, and each list in full."""
+    """Each scale a hundred times further to both sides and with a denser first grid, and each list in full."""
     space = parameters(name, scene, float(scene.noise_power(snr_db)))
     scales = [axis for axis in space.values() if isinstance(axis, Scale)]
     density = 2.4 if len(scales) > 1 or len(space) > 1 else 8
@@ -28,7 +28,7 @@ def wider(name, scene, snr_db):
         option: OneOf([*dict.fromkeys([*axis.values, *range(scene.array.sensors)])], starts=3)
         if isinstance(axis, OneOf)
         else replace(
-            axis, low=axis.low / 10, high=axis.high * 10, points=int(density * axis.points)
+            axis, low=axis.low / 100, high=axis.high * 100, points=int(density * axis.points)
         )
         for option, axis in space.items()
     }

@@ -80,7 +80,7 @@ def parameters(name: str, scene: Scene, noise: float) -> dict[str, OneOf | Scale
     nearest_first = sorted(range(1, sensors), key=lambda count: abs(count - sources))
     counts, norm = OneOf([*nearest_first[:9], "mdl"]), sensors**0.5
     loading = Scale(0.01, 1e6, 9, times_noise=True)
-    small = Scale(0.01, 100, 3, times_noise=True)
+    small = Scale(0.1, 1e5, 4, times_noise=True)
     final = Scale(1e-3, 1e3, 4, times_noise=True)
     declared: dict[str, dict[str, OneOf | Scale]] = {
         "capon-dl": {"epsilon": loading},
@@ -98,7 +98,7 @@ def parameters(name: str, scene: Scene, noise: float) -> dict[str, OneOf | Scale
         },
         "ipn-udl": {
             "sources": OneOf(counts.values, starts=2),
-            "delta1": Scale(100, 1e8, 3, times_noise=True),
+            "delta1": Scale(100, 1e10, 3, times_noise=True),
             "delta2": small,
             "epsilon": final,
         },

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from drbf.extras.covariances import Covariance
     from drbf.extras.recordings import load, load_positions
 
+__version__ = "0.5.0"
 __all__ = [
     "Array",
     "Covariance",
@@ -64,7 +65,7 @@ _released.install()
 
 
 def __getattr__(name: str) -> Any:
-    """Some names are imported on first use, so that the replication does not depend on them."""
+    """Some names are imported on first use, since the readers of files are slow to import."""
     if name in _LAZY:
         return getattr(import_module(f"drbf.{_LAZY[name]}"), name)
     if not name.startswith("_") and name.isidentifier() and find_spec(f"drbf.{name}"):

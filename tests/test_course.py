@@ -6,6 +6,7 @@ import nbformat
 import pytest
 from helpers import ROOT, sections
 
+import drbf
 from drbf.notebook import runner, settings
 
 COURSE = ["00", "01", "03", "04", "08", "14", "09", "22", "28", "27"]
@@ -57,6 +58,7 @@ def test_a_notebook_reports_its_settings_first_and_its_statements_last(number):
     assert cells[place + 1].source == "page.check_settings()"
     assert cells[-1].source == "page.summary()"
     assert BOOKS[number].metadata.drbf.changes == []
+    assert BOOKS[number].metadata.drbf.release == drbf.__version__  # or no statement stops it
 
 
 @each_notebook

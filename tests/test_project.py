@@ -10,6 +10,7 @@ import pytest
 from compare_tables import compare
 from helpers import ROOT
 
+import drbf
 from drbf.notebook import fingerprint, runner, settings
 
 NOTEBOOKS = runner.notebooks(ROOT)
@@ -31,6 +32,7 @@ def test_conda_gets_the_same_packages():
 def test_the_citation_has_the_packages_version():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert settings.parse((ROOT / "CITATION.cff").read_bytes(), "")["version"] == project["version"]
+    assert drbf.__version__ == project["version"]
 
 
 def test_importing_drbf_stays_light():

@@ -78,6 +78,8 @@ RENAMED = {
     "waveforms.read_sigmf": "_released.read_sigmf",
     "waveforms.read_wav": "_released.read_wav",
 }
+#: Settings in a released ``params.yaml`` that no notebook needs any longer. They get a warning.
+RETIRED: list[str] = []
 #: Modules and folders that still exist, but have lost some names.
 _STILL_THERE = [
     "drbf.methods",

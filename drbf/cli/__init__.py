@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from importlib import import_module
 from typing import Any, NoReturn
 
+from drbf import __version__
 from drbf.notebook import style
 
 COMMANDS = {
@@ -34,8 +35,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    """Only the chosen command is imported, so that ``drbf run`` does not depend on the others."""
+    """Only the chosen command is imported, so that it starts quickly."""
     parser = _Parser(prog="drbf", description="Distributionally robust adaptive beamforming.")
+    parser.add_argument("--version", action="version", version=f"drbf {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose)

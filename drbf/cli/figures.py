@@ -75,11 +75,9 @@ def _side_by_side(
                 if failure := future.exception():
                     failures.append(failure)
                 else:
-                    outcome, done[name] = future.result()
-                    count = f"; {outcome.tally.count()}" if outcome.changes else ""
-                    if outcome.changes and outcome.result:
-                        count = "\n".join(["", *outcome.result])
-                    print(f"{name}: {time.perf_counter() - start:.0f} s{count}", flush=True)
+                    tally, done[name] = future.result()
+                    took = f"{name}: {time.perf_counter() - start:.0f} s"
+                    print(took, *tally.terminal(), sep="\n  ", flush=True)
     if failures:
         raise failures[0]
 

@@ -2,14 +2,14 @@
 
 import argparse
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from filelock import FileLock, Timeout
 
 from drbf.notebook import project, runner, settings
+
+_LEFTOVERS = ("thumbs.db", "desktop.ini")  # what Explorer hides in a folder that looks empty
 
 
 def arguments(run: argparse.ArgumentParser) -> None:
@@ -19,36 +19,6 @@ def arguments(run: argparse.ArgumentParser) -> None:
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a setting to change")
     either("--out", type=Path, help="a new folder for the results (runs/NOTEBOOK-N)")
     either("--in-place", action="store_true", help="renew the notebook and figures/, as DVC does")
-
-
-def _is_leftover(name: str) -> bool:
-    """Whether a file is hidden, as are those of a killed run, of Finder and of Explorer."""
-    return name.startswith(".") or name.lower() in ("thumbs.db", "desktop.ini")
-
-
-@contextmanager
-def _reserved(notebook: Path, out: Path | None) -> Iterator[Path]:
-    """An empty folder that no other run can take. One that is made here goes if it stays empty."""
-    if out and out.exists() and not out.is_dir():
-        raise ValueError(f"{out} is a file, not a folder")
-    is_new = out is None or not out.exists()
-    out = out or project.new_folder(notebook.parents[1] / "runs", notebook.stem)
-    out.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(out / ".drbf.lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise ValueError(f"another run is writing to {out}; choose a new folder") from None
-    try:
-        if any(not _is_leftover(path.name) for path in out.iterdir()):
-            raise ValueError(f"{out} is not empty; choose a new folder")
-        yield out
-    finally:
-        lock.release()
-        with suppress(OSError):  # the folder has results, or another run has just taken it
-            Path(lock.lock_file).unlink(missing_ok=True)
-            if is_new:
-                out.rmdir()
 
 
 def _repro_command() -> list[str]:
@@ -79,14 +49,17 @@ def command(args: argparse.Namespace) -> None:
         if args.set:
             raise ValueError("--in-place takes its settings from params.yaml, not from --set")
         _check_the_whole_pipeline(notebook.parents[1])
-        outcome, out = runner.run(notebook, [], None), notebook.parents[1] / "figures"
+        tally, out = runner.run(notebook, [], None), notebook.parents[1] / "figures"
     else:
-        with _reserved(notebook, args.out) as out:
-            outcome = runner.run(notebook, args.set, out)
-    if outcome.result:
-        print(*outcome.result, sep="\n")
-    elif outcome.changes:
-        names = ", ".join(dict.fromkeys(change.setting for change in outcome.changes))
-        print(f"with other values of {names}, {outcome.tally.count()}")
-    if outcome.result or not args.in_place:
+        out = args.out or project.new_folder(notebook.parents[1] / "runs", notebook.stem)
+        if any(path.name.lower() not in _LEFTOVERS for path in out.glob("[!.]*")):
+            raise ValueError(f"{out} is not empty; choose a new folder")
+        try:
+            tally = runner.run(notebook, args.set, out)
+        finally:
+            if not args.out and not any(out.iterdir()):
+                out.rmdir()
+    for line in tally.terminal():
+        print(line)
+    if tally.result or not args.in_place:
         print(f"wrote {notebook.name} and its results to {out}")

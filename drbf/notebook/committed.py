@@ -28,6 +28,11 @@ def _recorded(notebook: Path) -> dict[str, Any]:
     return json.loads(notebook.read_bytes())["metadata"].get("drbf", {})
 
 
+def release(notebook: Path) -> str | None:
+    """The version of drbf under which all of a notebook's statements last held."""
+    return _recorded(notebook).get("release")
+
+
 def of_notebook(notebook: Path, params: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The committed settings of a notebook.
 

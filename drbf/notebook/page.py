@@ -14,17 +14,9 @@ import pandas as pd
 from IPython import get_ipython
 from matplotlib.figure import Figure
 
-from drbf.notebook import (
-    committed,
-    figure_files,
-    notice,
-    plots,
-    project,
-    settings,
-    stated_numbers,
-    style,
-)
+from drbf.notebook import committed, figure_files, notice, plots, project, settings, stated_numbers
 from drbf.notebook.bounds import span as span
+from drbf.notebook.style import INLINE
 from drbf.simulation.statistics import agreement
 
 #: Settings that change only the precision of the curves, or the points at which they are computed.
@@ -59,11 +51,8 @@ def _plain(value: Any) -> Any:
     """A copy of a setting in which tuples and arrays are lists, so that ``==`` compares it."""
 
     def as_list(part: Any) -> Any:
-        return (
-            np.asarray(part).tolist()
-            if isinstance(part, range | np.ndarray | np.generic)
-            else repr(part)
-        )
+        is_array = isinstance(part, range | np.ndarray | np.generic)
+        return np.asarray(part).tolist() if is_array else repr(part)
 
     return json.loads(json.dumps(value, default=as_list))
 
@@ -107,26 +96,18 @@ class Page:
     """
 
     def __init__(self, namespace: dict[str, Any], notebook: str = "") -> None:
-        self._namespace = namespace
+        self._namespace, self._name = namespace, notebook
         self._under_runner = "DRBF_OUT" in os.environ
         path = project.file(_project(), f"notebooks/{notebook}.ipynb")
         kinds = int | float | str | list | tuple | range | np.ndarray | np.number
-        in_cell = {
-            name: _plain(value)
-            for name, value in namespace.items()
-            if isinstance(value, kinds) and name[0].islower()
-        }
-        if "DRBF_COMMITTED" in os.environ:
-            described, inherited = json.loads(os.environ["DRBF_COMMITTED"])
-            self._committed = in_cell | described  # the cell may compute further settings
-            self._inherited = [committed.Change(*change) for change in inherited]
+        names = [name for name in namespace if isinstance(namespace[name], kinds)]
+        self._committed = {name: _plain(namespace[name]) for name in names if name[0].islower()}
+        #: The changes that the variables do not show, or all that the runner has found.
+        self._known = [committed.Change(*c) for c in json.loads(os.getenv("DRBF_CHANGES", "[]"))]
+        if self._under_runner:
+            self._committed = {}
         elif path.is_file():
-            self._committed, self._inherited = (
-                committed.of_notebook(path),
-                committed.inherited(path),
-            )
-        else:
-            self._committed, self._inherited = in_cell, []
+            self._committed, self._known = committed.of_notebook(path), committed.inherited(path)
         self._outcomes: dict[str, str] = {}  # the line that each checked statement printed last
         self.statements: list[dict[str, str]] = []
         #: Lines with which ``summary`` and the terminal end, in a notebook for a user's own work.
@@ -136,7 +117,7 @@ class Page:
         pd.set_option("display.max_rows", 200)
         pd.set_option("display.width", 200)
         if shell := get_ipython():
-            if hasattr(shell, "kernel") and os.environ.get("MPLBACKEND") != style.INLINE:
+            if hasattr(shell, "kernel") and os.environ.get("MPLBACKEND") != INLINE:
                 shell.run_line_magic("matplotlib", "inline")  # MPLBACKEND is meant for scripts
             plt.close(plt.figure())  # starts the backend, which would replace the next line's work
             shell.display_formatter.formatters["image/png"].for_type(Figure, _picture)
@@ -163,7 +144,7 @@ class Page:
     def _changes(self) -> list[committed.Change]:
         names = self._committed.keys() & self._namespace.keys()
         values = {name: _plain(self._namespace[name]) for name in names}
-        return committed.differences(values, self._committed) + self._inherited
+        return committed.differences(values, self._committed) + self._known
 
     def check_settings(self) -> None:
         """Refuse a setting that cannot work, and print those that the text does not describe.
@@ -174,7 +155,7 @@ class Page:
         if self._under_runner or not changes:  # the runner checks, and writes its own notice
             return
         values = {change.setting: change.value for change in changes if not change.inherited}
-        for name, value in settings.validate(values, self._committed).items():
+        for name, value in settings.validate(values, self._committed, self._name).items():
             if json.dumps(value) != json.dumps(values[name]):  # such as one item for a list of it
                 self._namespace[name] = value
         print("This notebook runs at other settings.", notice.WARNING)
@@ -189,17 +170,13 @@ class Page:
             line = f"{notice.FAILS}{text}" + (f" (this run gives {found})" if found else "")
         self._outcomes[text] = line = " ".join(line.split())
         print(line)
-        if self._under_runner and not line.startswith(notice.HOLDS) and not self._changes():
-            raise AssertionError(
-                f"the prose claims: {text}" + (f"; found {found}" if found else "")
-            )
         return _Unshown(True)
 
     def claim(self, text: str, holds: Any) -> int:
-        """Print whether a statement holds, and stop ``drbf run`` if the notebook's prose is wrong.
+        """Print whether a statement of the notebook's text holds.
 
-        The prose describes the committed settings. At any others a statement may well be false, and
-        that is printed without stopping the notebook. Outside the runner, no statement stops it.
+        No statement stops the notebook. The runner reads what was printed, and then writes a notice
+        or, if a stage's text is wrong at its committed settings, fails.
 
         Parameters
         ----------
@@ -286,17 +263,12 @@ class Page:
 
     def summary(self) -> None:
         """List the statements that no longer hold, and say where the notebook's files are."""
-        tally = notice.Tally.of_lines(self._outcomes.values())
-        lines = [f"In this run, {tally.count()}."]
-        lines += [f"  No longer true: {text}" for text in tally.failed]
-        lines += [f"  Not tested: {text}" for text in tally.untested]
+        tally = notice.Tally(self._outcomes.values())
+        lines = [f"In this run, {tally.count()}.", *(f"  {line}" for line in tally.doubts())]
         if self.result:
             lines = [*(lines if self._outcomes else []), notice.RESULT, *self.result]
         if self._under_runner and self.result:
-            lines += [
-                "",
-                "The files are beside this notebook, or in figures/ after a pipeline run.",
-            ]
+            lines += ["", "The files are beside this notebook, or in figures/ after a stage."]
         if not self._under_runner:
             if "folder" in vars(self):
                 lines.append(f"The figures and tables of this run are in {self.folder}")

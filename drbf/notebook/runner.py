@@ -1,15 +1,17 @@
 """Run a notebook through papermill, so that equal settings give an equal file."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from itertools import dropwhile, takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import nbformat
 
+from drbf import __version__, _released
 from drbf.notebook import (
+    bounds,
     committed,
     fingerprint,
     kernel,
@@ -23,15 +25,6 @@ from drbf.notebook.atomic_writes import project_lock, staged
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 INJECTED = "# Changed by params.yaml or --set. These override the cell above."
 _WIDGET = "application/vnd.jupyter.widget-view+json"  # dead without its kernel
-
-
-class Outcome(NamedTuple):
-    """A run's ``changes`` from the committed settings, the ``tally`` of its statements, and the
-    lines of ``Page.result``."""
-
-    changes: list[committed.Change]
-    tally: notice.Tally
-    result: Sequence[str] = ()
 
 
 def project_root() -> Path:
@@ -70,6 +63,16 @@ def declared(notebook: Path) -> dict[str, Any]:
     return parameters_cell.of_notebook(notebook)[0]
 
 
+def _of_this_release(notebook: Path, params: dict[str, Any], names: set[str]) -> dict[str, Any]:
+    """``params`` without the settings that only another release of the notebook has."""
+    is_copy = notebook.stem.partition("_")[2] in [name[3:] for name in bounds.NOTEBOOKS]
+    is_old = is_copy and committed.release(notebook) != __version__
+    unknown = [name for name in params if name not in names]
+    if others := [name for name in unknown if is_old or name in _released.RETIRED]:
+        warnings.warn(f"{notebook.name} does not use {', '.join(others)}", stacklevel=1)
+    return {name: value for name, value in params.items() if name not in others}
+
+
 def changed_settings(
     notebook: Path, params: dict[str, Any], overrides: Iterable[str] = ()
 ) -> dict[str, Any]:
@@ -79,11 +82,12 @@ def changed_settings(
     computes is not known before the run, so such a setting is always injected.
     """
     plain, computed = parameters_cell.of_notebook(notebook)
-    texts = [name for name, value in plain.items() if isinstance(value, str)]
-    values = params | settings.assignments(overrides, texts)
+    texts = [name for name, value in plain.items() if isinstance(value, str) and value != "exact"]
     assigned = {name for statement in computed for name in statement.assigns}
+    params = _of_this_release(notebook, params, plain.keys() | assigned)
+    values = params | settings.assignments(overrides, texts)
     known = {name: values[name] for name in values if name in assigned} | plain
-    values = settings.validate(values, known, notebook.resolve().parents[1])
+    values = settings.validate(values, known, notebook.stem, notebook.resolve().parents[1])
     changed = {name for name in values if name not in plain or values[name] != plain[name]}
     for statement in computed:
         if statement.assigns - values.keys() and (sources := statement.reads & changed):
@@ -139,34 +143,34 @@ def _printed_lines(executed: Any) -> list[str]:
     return "\n".join(output.get("text", "") for output in outputs).splitlines()
 
 
-def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> Outcome:
-    """Write the executed notebook and its results to ``out``, with a notice if it needs one."""
+def _execute(notebook: Path, values: dict[str, Any], cwd: Path, out: Path) -> notice.Tally:
+    """Write the executed notebook and its results to ``out``, with a notice if it needs one.
+
+    A false statement is an error only where the text should be true: in a stage whose statements
+    have held under this release, at its committed settings.
+    """
     described = committed.of_notebook(notebook, settings.from_params(notebook))
-    inherited = committed.inherited(notebook)
-    changes = committed.differences(declared(notebook) | values, described) + inherited
+    changes = committed.differences(declared(notebook) | values, described)
+    changes += committed.inherited(notebook)
     source = nbformat.read(notebook, as_version=4)
     source.cells = [c for c in source.cells if not {"injected-parameters", "notice"} & {*_tags(c)}]
     env = {"DRBF_OUT": str(out.resolve()), "DRBF_CWD": str(cwd)}
-    env["DRBF_COMMITTED"] = json.dumps([described, inherited])
+    env["DRBF_CHANGES"] = json.dumps(changes)
     executed = _tidy(kernel.execute(source, notebook, values, env))
-    lines = _printed_lines(executed)
-    left_out = [s.removeprefix(notice.LEFT_OUT) for s in lines if s.startswith(notice.LEFT_OUT)]
-    for name in settings.outputs(settings.stage(notebook)):
-        if "${" not in name and not (file := out / Path(name).name).exists():
-            if not file.name.startswith(tuple(left_out)):
-                raise ValueError(f"{notebook.name} did not write {name}")
-            if out.parent == notebook.parents[1] / "figures":
-                file.touch()  # DVC stops if an output is missing
-    tally = notice.Tally.of_lines(lines)
+    tally, release = notice.Tally(_printed_lines(executed), changes), committed.release(notebook)
+    doubted = tally.doubts()
+    is_a_copy = "optional" in settings.stage(notebook) and notebook.stem not in bounds.NOTEBOOKS
+    if doubted and not changes and release == __version__ and not is_a_copy:
+        raise ValueError(f"the text of {notebook.name} must be mended. {'. '.join(doubted)}")
     executed.metadata["drbf"] = {"committed": described, "changes": [*map(list, changes)]}
-    if changes:
-        words = notice.markdown(changes, tally)
+    executed.metadata["drbf"]["release"] = release if changes or doubted else __version__
+    if changes or doubted:
+        words = tally.markdown()
         cell = nbformat.v4.new_markdown_cell(words, id="notice", metadata={"tags": ["notice"]})
         executed.cells.insert(0, cell)
     text = nbformat.writes(executed) + "\n"
     (out / notebook.name).write_text(text, encoding="utf-8", newline="\n")
-    result = takewhile(bool, dropwhile(lambda line: line != notice.RESULT, lines))
-    return Outcome(changes, tally, [*result])
+    return tally
 
 
 def _link_own_files(notebook: Path) -> None:
@@ -177,8 +181,8 @@ def _link_own_files(notebook: Path) -> None:
         own_files.link(values["own_methods"], deps, notebook.parents[1])
 
 
-def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
-    """Run a notebook in place. Return its outcome, and the fingerprint of what it read and wrote.
+def renew(notebook: Path, cwd: Path) -> tuple[notice.Tally, dict[str, Any]]:
+    """Run a notebook in place. Return its tally, and the fingerprint of what it read and wrote.
 
     If an input changed meanwhile, the results belong to no known inputs, and the notebook may hold
     a user's edit. Nothing is then written.
@@ -188,7 +192,12 @@ def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
     values = changed_settings(notebook, before["params.yaml"])
     with ExitStack() as until_recorded:
         with staged(root / "figures", elsewhere=[notebook]) as scratch:
-            outcome = _execute(notebook, values, cwd, scratch)
+            tally = _execute(notebook, values, cwd, scratch)
+            for name in settings.outputs(settings.stage(notebook)):
+                if (file := scratch / Path(name).name).name.startswith(tuple(tally.left_out)):
+                    file.touch()  # DVC stops if an output is missing
+                elif "${" not in name and not file.exists():
+                    raise ValueError(f"{notebook.name} did not write {name}")
             until_recorded.enter_context(project_lock(root))
             after = fingerprint.of_stage(notebook, outputs=False)
             edited = sorted(name for name in before | after if before.get(name) != after.get(name))
@@ -197,10 +206,10 @@ def renew(notebook: Path, cwd: Path) -> tuple[Outcome, dict[str, Any]]:
                 raise ValueError(f"{names} changed while {notebook.name} ran; run it again")
         written = [f"notebooks/{notebook.name}", *settings.outputs(settings.stage(notebook))]
         files = fingerprint.of_files(root, written)
-    return outcome, before | files
+    return tally, before | files
 
 
-def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> Outcome:
+def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> notice.Tally:
     """Run with ``params.yaml`` and ``NAME=VALUE`` overrides, and write all results to ``out``.
 
     With no ``out``, the notebook itself and ``figures`` are renewed. A failure changes nothing.
@@ -209,4 +218,6 @@ def run(notebook: Path, overrides: Iterable[str], out: Path | None) -> Outcome:
         return kernel.wait_for(renew, notebook, Path.cwd())[0]
     values = changed_settings(notebook, settings.from_params(notebook), overrides)
     with staged(out) as scratch:
+        if any(path.name.startswith(".staged-") and path != scratch for path in out.iterdir()):
+            raise ValueError(f"another run is writing to {out}; choose a new folder")
         return kernel.wait_for(_execute, notebook, values, Path.cwd(), scratch)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 
 from drbf import checks
-from drbf.notebook import bounds, own_files, project
+from drbf.notebook import bounds, own_files, parameters_cell, project
 
 
 def parse(text: str | bytes, where: str, pure: bool = False) -> Any:
@@ -108,13 +109,10 @@ def from_params(notebook: Path) -> dict[str, Any]:
     """The settings in the notebook's sections of ``params.yaml``.
 
     A file from an older release lacks the later sections, and their settings keep the notebook's
-    defaults. A section that nothing reads, beside a missing one, is taken for a misspelling.
+    defaults. A section that has nearly the name of a missing one, and all the settings that are
+    then left without a value, is refused as a misspelling. Any other section is the user's own.
     """
     params, values = _params(notebook.parents[1]), dict[str, Any]()
-    if (missing := missing_sections(notebook)) and (unread := _unread(notebook.parents[1])):
-        raise ValueError(
-            f"params.yaml lacks {missing[0]}, and nothing reads its {', '.join(unread)}"
-        )
     for key in sections(stage(notebook)):
         name, _, only = key.partition(".")
         if name in params:
@@ -122,40 +120,69 @@ def from_params(notebook: Path) -> dict[str, Any]:
             if not isinstance(section, dict) or (only and only not in section):
                 raise ValueError(f"params.yaml lacks {key}")
             values.update({only: section[only]} if only else section)
+    for key in missing_sections(notebook):
+        lacking = parameters_cell.of_notebook(notebook)[0].keys() - values.keys()
+        read = re.findall(r"[\w-]+", (notebook.parents[1] / "dvc.yaml").read_text("utf-8"))
+        unread = [str(n) for n in params if n not in read and isinstance(params[n], dict)]
+        for name in get_close_matches(key.partition(".")[0], unread):
+            if lacking <= params.get(name, {}).keys():
+                raise ValueError(f"params.yaml lacks {key}, and nothing reads its {name}")
     return values
 
 
-def _unread(root: Path) -> list[str]:
-    """The sections of ``params.yaml`` that neither ``dvc.yaml`` nor a notebook's name mentions."""
-    read = re.findall(r"[\w-]+", (root / "dvc.yaml").read_text("utf-8"))
-    read += [path.stem.partition("_")[2] for path in root.glob("notebooks/*.ipynb")]
-    return [str(name) for name in _params(root) if name not in read]
+def _as_default(value: Any, default: Any) -> Any:
+    """``value`` in the form of ``default``, where it can stand for that.
+
+    One item stands for a list of it. Papermill gives None, and numbers such as 1e-3, as text.
+    """
+    if value is None and default in ([], {}):
+        return default
+    if isinstance(value, list) and isinstance(default, list) and default:
+        return [_as_default(item, default[0]) for item in value]
+    is_literal = isinstance(value, str) and re.fullmatch(r"None|-?[\d.]+[eE][-+]?\d+", value)
+    if is_literal and (default == "exact" or not isinstance(default, str | list)):
+        return None if value == "None" else float(value)
+    is_list_as_text = isinstance(value, str) and ("[" in value or "," in value)
+    is_item = not isinstance(value, list) and not is_list_as_text
+    return [value] if isinstance(default, list) and is_item else value
 
 
 def validate(
-    values: Mapping[str, Any], known: Mapping[str, Any], root: Path | None = None
+    values: Mapping[str, Any], known: dict[str, Any], notebook: str = "", root: Path | None = None
 ) -> dict[str, Any]:
     """``values``, or a ValueError with a line for each unknown name and each impossible value.
 
-    ``known`` holds the defaults, and ``root`` is the project's folder if it is not the usual one.
+    Parameters
+    ----------
+    values, known : mapping
+        The settings to check, and the notebook's defaults.
+    notebook : str
+        Its name. Only the project's own notebooks have bounds; any other takes any value.
+    root : Path, optional
+        The project's folder, if it is not the usual one.
 
-    >>> validate({"k_prime": 10}, {"k_prime": 3, "sensors": 10})
+    Examples
+    --------
+    >>> validate({"trials": 1}, {"trials": 500}, "29_rule")
     Traceback (most recent call last):
-    ValueError: k_prime (K′, with 10 sensors) must be between 0 and 9, not 10
+    ValueError: trials must be between 2 and 100000, not 1
+    >>> validate({"trials": 1}, {"trials": 500}, "40_mine")
+    {'trials': 1}
     """
     checked, faults = {}, []
     for name, value in values.items():
         try:
-            checked[name] = bounds.checked(
-                name, value, known[checks.choice("setting", name, known)]
-            )
+            checked[name] = _as_default(value, known[checks.choice("setting", name, known)])
+            if notebook in bounds.NOTEBOOKS:
+                checked[name] = bounds.checked(name, checked[name], known[name])
         except ValueError as error:
             faults.append(str(error))
-    if not faults:
-        whole = {**known, **checked}
-        entries, options = whole.get("own_methods", []), whole.get("own_options", {})
-        faults += bounds.contradictions(whole)
+    whole = {**known, **checked}
+    if notebook == "35_your_method" and not faults:
+        entries, options = whole["own_methods"], whole["own_options"]
         faults += own_files.faults(entries, options, root or project.of_kernel({}))
+    elif notebook in bounds.NOTEBOOKS and notebook != "32_recording" and not faults:
+        faults += bounds.contradictions(whole)
     if faults:
-        raise ValueError(";\n".join(faults))
+        raise ValueError(";\n".join(dict.fromkeys(faults)))
     return checked

@@ -132,8 +132,8 @@ def test_a_stage_that_another_run_records_meanwhile_is_kept(project, monkeypatch
 
 
 def test_dvc_repro_names_a_later_stages_fault_before_the_first_runs(project):
-    Path("params.yaml").write_text("a: {size: 1}\nb: {size: many}\n")
-    with pytest.raises(ValueError, match="size must be a real number"):
+    Path("params.yaml").write_text("a: {size: 1}\nb: {sise: 2}\n")
+    with pytest.raises(ValueError, match="unknown setting 'sise'"):
         dvc_commands.run(project, "repro")
     assert not os.listdir("figures")
 
@@ -174,9 +174,9 @@ def test_an_older_params_file_runs_and_is_told_of_first(capsys):
     assert "drbf upgrade" in capsys.readouterr().err and Path("figures/b.txt").read_text() == "1"
 
 
-@pytest.mark.parametrize("size, deps, word", [("many", [], "size"), (2, ["absent"], "absent")])
-def test_a_later_stages_fault_is_named_before_the_first_runs(capsys, size, deps, word):
-    Path("params.yaml").write_text(f"a: {{size: 1}}\nb: {{size: {size}}}\n")
+@pytest.mark.parametrize("key, deps, word", [("sise", [], "sise"), ("size", ["absent"], "absent")])
+def test_a_later_stages_fault_is_named_before_the_first_runs(capsys, key, deps, word):
+    Path("params.yaml").write_text(f"a: {{size: 1}}\nb: {{{key}: 2}}\n")
     set_stages(a=stage("a"), b=stage("b", *deps))
     assert main(["figures", "--jobs", "1"]) == 1
     assert word in capsys.readouterr().err and not os.listdir("figures")

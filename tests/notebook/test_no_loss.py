@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 from filelock import Timeout
+from helpers import ROOT
 
-from drbf.cli import run
+from drbf.notebook import project, runner
 from drbf.notebook.atomic_writes import project_lock, staged
 
 
@@ -32,11 +33,9 @@ def test_a_file_that_is_held_open_leaves_every_file_old(tmp_path, monkeypatch, h
 
 
 def test_two_runs_never_share_a_folder(tmp_path):
-    notebook = tmp_path / "notebooks" / "1_a.ipynb"
-    with run._reserved(notebook, None) as first, run._reserved(notebook, None) as second:
-        assert first != second
-        with pytest.raises(ValueError, match="another run"), run._reserved(notebook, first):
-            pass
+    assert project.new_folder(tmp_path, "a") != project.new_folder(tmp_path, "a")
+    with staged(tmp_path / "out"), pytest.raises(ValueError, match="another run"):
+        runner.run(ROOT / "notebooks/16_fig6.ipynb", [], tmp_path / "out")
 
 
 def test_the_projects_lock_keeps_a_second_writer_out(tmp_path):

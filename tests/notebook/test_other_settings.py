@@ -131,9 +131,9 @@ def test_only_the_authors_scenario_is_compared_with_their_program(capsys):
 
 def test_a_users_text_stays_text_in_the_notice():
     change = committed.Change("file", "`<b>$x$", "")
-    text = notice.markdown([change], notice.Tally(failed=["<i>*a*</i> costs $1 or $2"]))
+    text = notice.Tally([notice.FAILS + "<i>*a*</i> costs $1 or $2"], [change]).markdown()
     assert '`` file = "`<b>$x$" ``' in text
-    assert not set("*$") & set(text.split("No longer true")[1]) and "<i>" not in text
+    assert "No longer true: `<i>*a*</i> costs $1 or $2`" in text
 
 
 def test_a_footer_gives_the_trials_the_seed_and_the_bands():
@@ -163,12 +163,10 @@ def test_one_message_names_every_setting_that_cannot_work(tmp_path, monkeypatch,
     monkeypatch.delattr("drbf.notebook.kernel.execute")
     edit("params.yaml", "sensors: 10 ", "sensors: 6 ")
     edit("params.yaml", "high_snr_band: [20, 30]", "high_snr_band: [40, 50]")
-    edit("params.yaml", "angles: [-30, -22, 30]", "angles: [75, 83, 30]")
+    edit("params.yaml", "angles: [-30, -22, 30]", "angles: [75, 93, 30]")
     assert main(["figures"]) == 1
     [line] = capsys.readouterr().err.splitlines()
-    assert all(
-        word in line for word in ["fig5", "ablation_k_prime", "high_snr_band", "separations"]
-    )
+    assert all(word in line for word in ["fig5", "ablation_k_prime", "high_snr_band", "angles"])
 
 
 def test_one_command_makes_the_settings_the_notebooks_own():

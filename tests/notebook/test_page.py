@@ -65,14 +65,12 @@ def test_the_parameters_cell_may_run_again_among_any_variables():
     assert Page({"weights": [np.ones(2), np.ones(3)], "lazy": [iter([])]}).claim("so", False)
 
 
-def test_claims_are_enforced_at_equal_settings_of_any_type(monkeypatch):
-    monkeypatch.setenv("DRBF_OUT", "out")
+def test_equal_settings_of_another_type_are_no_change():
     page = Page(names := {"angles": (0, 30), "snrs": np.arange(2)})
     names.update(angles=[0, 30], snrs=[0, 1])
-    with pytest.raises(AssertionError):
-        page.claim("so", False)
+    assert page.matches_reference()
     names["snrs"] = [0, 2]
-    assert page.claim("so", False)
+    assert not page.matches_reference()
 
 
 def test_a_house_style_changes_no_figure(monkeypatch):
@@ -123,3 +121,10 @@ def test_what_a_parameters_cell_computes_yields_to_params(source):
 def test_a_line_that_cannot_work_is_named(line):
     with pytest.raises(ValueError, match=line.replace("*", r"\*")):
         injected(f"trials = 5\npowers = [1, 1]\n{line}", "trials=6")
+
+
+def test_a_notebook_of_ones_own_takes_any_value():
+    source = "trials = 5\npowers = [1, 1]\nstep = 1\nmodel = 'a'\nsensors = 4\nk_prime = 1"
+    typed = "trials=0", "step=5", "model=b", "sensors=many", "k_prime=-9", "powers=3"
+    values = {"trials": 0, "powers": [3], "step": 5, "model": "b", "sensors": "many", "k_prime": -9}
+    assert injected(source, *typed) == values

@@ -82,7 +82,7 @@ def test_a_users_file_reaches_notebook_32(copy):
     [
         ("14", "trails=5", "unknown setting 'trails'; choose from seed, trials"),
         ("14", "k_prime=10", "between 0 and 9"),
-        ("14", "sensors=3", "k_prime (K′, with 3 sensors)"),
+        ("14", "sensors=3", "k_prime: sources (K′, with 3 sensors)"),
         ("15", "k_primes=[5, 12]", "between 0 and 9"),
         ("11", "betas=[0.5, 1.5]", "between 0 and 1"),
         ("14", "delta2=-0.1", "at least 0"),
@@ -93,7 +93,7 @@ def test_a_users_file_reaches_notebook_32(copy):
         ("14", "trials=2.5", "whole number"),
         ("14", "trials=many", "real number"),
         ("14", "angles=[-95, 0, 30]", "between -90 and 90"),
-        ("14", "angles=[0, 30]", "one value for each"),
+        ("14", "angles=[0, 30]", "one power for each angle"),
         ("14", "model=paper", "authors, per-trial, text"),
         ("14", "snr_range=[30, 0, 1]", "[first, last, step]"),
         ("14", "snr_range=[0,", "not valid YAML"),

@@ -105,6 +105,26 @@ stages:
       - figures/your_method_separation.csv: *kept
       - figures/your_method_separation_journal.png: *kept
       - figures/your_method_separation_journal.pdf: *kept
+      - figures/your_method_inr.png: *kept
+      - figures/your_method_inr.pdf: *kept
+      - figures/your_method_inr.csv: *kept
+      - figures/your_method_inr_journal.png: *kept
+      - figures/your_method_inr_journal.pdf: *kept
+      - figures/your_method_deviation.png: *kept
+      - figures/your_method_deviation.pdf: *kept
+      - figures/your_method_deviation.csv: *kept
+      - figures/your_method_deviation_journal.png: *kept
+      - figures/your_method_deviation_journal.pdf: *kept
+      - figures/your_method_sensitivity.png: *kept
+      - figures/your_method_sensitivity.pdf: *kept
+      - figures/your_method_sensitivity.csv: *kept
+      - figures/your_method_sensitivity_journal.png: *kept
+      - figures/your_method_sensitivity_journal.pdf: *kept
+      - figures/your_method_patterns.png: *kept
+      - figures/your_method_patterns.pdf: *kept
+      - figures/your_method_patterns.csv: *kept
+      - figures/your_method_patterns_journal.png: *kept
+      - figures/your_method_patterns_journal.pdf: *kept
       - figures/your_method_scenarios.csv: *kept
       - figures/your_method_scenarios.tex: *kept
       - figures/your_method_tuning.csv: *kept

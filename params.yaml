@@ -238,36 +238,43 @@ unseen:
 
 your_method:
   own_methods: []  # such as ["mine.py:my_method"]
-  own_options: {}  # the values to try, such as {my_method: {rho: [0.1, 0.3, 10 x noise]}}
-  baselines: [capon, capon-dl, ipn, ipn-dl, ipn-udl, ipn-maxent, worst-case, urglq, ipn-music]
+  own_options: {}  # the values to try, such as {my_method: {rho: [0.1, 10 x noise]}}
+  labels: {}  # names for the legend, such as {my_method: Proposed}
+  baselines: [capon, capon-dl, worst-case, ipn-corrected, meps, urglq, ipn-udl, ipn-music]
+  baseline_options: {}  # parameters to fix, such as {ipn-udl: {delta1: 1000}}
+  tuning: true  # false for the baselines' published parameters, and your method's defaults
   fig4_conditions: false  # true for Fig. 4's scenario and parameters, which favour some grids
   trials: 60  # Monte Carlo trials for each point; use several hundred for a paper
-  tuning_trials: 16  # from the next seed
-  candidates: 20  # for each method that has parameters
-  step: 0.01  # radians between the angles of a reconstruction
+  tuning_trials: 24  # other trials, on which the parameters are chosen
+  candidates: 5  # the least number with which the search for a baseline's parameters begins
+  step: exact  # or the radians between the angles of the baselines' reconstructions
+  processes: 2  # that share the calls of your method; raise it for a slow one
   snr_db: 10  # the input SNR, unless it is swept
   snapshots: 30  # L, unless it is swept
-  snr_range: [-10, 30, 5]  # dB
-  swept_snapshots: [5, 8, 12, 20, 30, 50, 100]
-  look_errors: [-3, -2, -1, 0, 1, 2, 3]  # degrees, added to the signal's direction
-  separations: [6, 7, 8, 10, 14, 20]  # degrees from the signal to the first interferer
+  snr_range: [-10, 30, 10]  # dB
+  swept_snapshots: [12, 20, 30, 100]
+  look_errors: [-2, 0, 2]  # degrees, added to the signal's direction
+  separations: [6, 8, 12, 20]  # degrees from the signal to the first interferer
+  inrs: [10, 30, 50]  # dB
   mismatches:  # the standard scenarios of the table
     [exact, pointing, gain and phase, position, scattering, coherent interferer,
      incoherent scattering, diffuse noise, unequal noise, coupling, distorted wavefronts,
-     moving interferer, impulsive noise]
+     distorted signal wavefront, moving interferer, impulsive noise]
+  scenario: null  # the name of a standard scenario, to which your changes below then apply
   sensors: 10  # N, in a uniform linear array
   spacing: 0.5  # wavelengths
+  positions: []  # another array: each sensor's x, or its [x, y], in wavelengths
   angles: [-30, -22, 30]  # the signal, then the interferers
   powers: [1, 10, 10]
   inr_db: null  # the INR of every interferer in dB, which overrides their powers
   jitter: 0.5  # degrees by which each interferer's direction varies between trials, at most
   look: null  # the assumed direction of the signal; null for the true one
-  sector: 10  # degrees around it that a reconstruction leaves out
-  model: per-trial  # of the steering mismatch
+  sector: 10  # degrees around it that hold the signal
+  model: none  # of a mismatch in the assumed steering vectors
   error_std: null  # another standard deviation for that mismatch
   pointing: 0  # degrees by which each true direction is off, at most
-  gain_std: 0  # of each sensor's gain
-  phase_std: 0  # of each sensor's phase, in degrees
+  gain_std: 0.01  # of each sensor's true gain
+  phase_std: 0.5  # of each sensor's true phase, in degrees
   position: 0  # wavelengths by which a sensor is off, at most
   paths: 0  # of coherent local scattering
   spread: 3  # degrees from the signal to those paths, at most
@@ -279,7 +286,8 @@ your_method:
   noise_spread_db: 0  # by which each sensor's noise power is off, at most
   impulses: 0  # the share of snapshots with a burst of noise
   coupling: []  # the mutual coupling of a sensor with the next, the one after, and so on
-  wavefront_std: 0  # degrees in each step of a wavefront's random walk of phase
+  wavefront_std: 0  # degrees in each step of every wavefront's random walk of phase
+  signal_wavefront_std: 0  # the same for the signal alone
 
 recording:
   file: ""  # a file, or a pattern such as mic*.wav; empty for a simulated capture

@@ -8,7 +8,8 @@ import pandas as pd
 
 def compare(new, committed, some=False):
     names, expected = (
-        {path.name for path in Path(folder).iterdir()} for folder in (new, committed)
+        {path.name for path in Path(folder).iterdir()} - {"your_method_times.csv"}  # it varies
+        for folder in (new, committed)
     )
     assert names and (names <= expected if some else names == expected), sorted(names ^ expected)
     tables = sorted(name for name in names if name.endswith(".csv"))

@@ -1,104 +1,181 @@
-"""A user's methods in a comparison: their files, their labels, and the processes that run them."""
+"""A user's methods in a comparison: their files, their labels and the values of their options."""
 
+import dis
+import os
 import re
-import runpy
-import sys
-import timeit
-import warnings
-from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
+from pathlib import Path
+from pickle import PicklingError
+from types import CodeType, FunctionType
 from typing import Any
 
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from drbf import checks
+from drbf.experiments.workers import Remote, Workers
+from drbf.methods.inputs import Data
 from drbf.notebook import own_files, plots, project
-from drbf.simulation.parallel import cores
-from drbf.simulation.scenes import Scene
-from drbf.simulation.sweep import Method, TimesNoise, scaled, trial_sinr
+from drbf.simulation import calls
+from drbf.simulation.scenes import Scene, Trials
+from drbf.simulation.sweep import Method, TimesNoise, built_in_weights, scaled, trial_sinr
 
-SLOW = 1e-3  # seconds a call, from which worker processes repay their start
+PROCESSES = 2  # for each file
+TAKE_FROM_X = (
+    "A method meets other scenarios too, so take N and L from x, as in N, L = x.shape, and the "
+    "geometry from manifold."
+)
+#: From labels to a function and the values to try for each of its options.
+Own = dict[str, tuple[Any, dict[str, list[Any]]]]
 
 
-def load(entries: Sequence[str], options: Mapping[str, Any]) -> dict[str, Any]:
-    """From labels to the functions of ``own_methods``, each with its ``own_options``.
+def load(entries: Sequence[str], options: Mapping[str, Any], processes: int = PROCESSES) -> Own:
+    """The functions of ``own_methods``, each with its ``own_options``. Each file is read anew.
 
-    Each file is read anew, so an edit takes effect in a live kernel. A label is the function's
-    name, or the whole entry if two functions share a name.
+    A label is the function's name, or the whole entry if two functions share a name.
     """
-    found = {entry: own_files.locate(entry, project.of_kernel({})) for entry in entries}
-    names, methods = [name for _, name in found.values()], {}
+    root, workers, methods = project.of_kernel({}), {}, {}
+    found = {entry: own_files.locate(entry, root) for entry in entries}
+    names = [name for _, name in found.values()]
     for entry, (path, name) in found.items():
-        if str(path.parent) not in sys.path:  # so that the file can import its neighbours
-            sys.path.append(str(path.parent))
-        function = runpy.run_path(str(path)).get(name)
-        if not callable(function):
-            raise ValueError(f"own_methods names {name}, which is no function of {path.name}")
+        if path not in workers:
+            is_here = Path(entry.rpartition(":")[0]).expanduser().is_file()
+            folder = Path(os.environ.get("DRBF_CWD", Path.cwd() if is_here else root))
+            workers[path] = Workers(
+                path.resolve(), folder, checks.integer("processes", processes, 1)
+            )
         label = name if names.count(name) == 1 else entry
-        methods[label] = function, own_files.options_of(entry, options)
+        methods[label] = Remote(workers[path], name), own_files.options_of(entry, options)
     return methods
 
 
-def _value(value: Any) -> Any:
-    """A value as YAML can hold it, with text such as ``"10 x noise"`` read as ``TimesNoise``."""
-    match = isinstance(value, str) and re.fullmatch(r"([\d.eE+-]+) *[x×*] *noise", value)
-    return TimesNoise(float(match[1])) if match else value
+def _variables(code: CodeType, namespace: Mapping[str, Any], seen: set[CodeType]) -> Iterator[str]:
+    """The global variables that ``code`` reads, also through the functions of ``namespace``."""
+    seen.add(code)
+    inner = [*code.co_consts]
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "LOAD_GLOBAL":
+            yield instruction.argval
+            if getattr(value := namespace.get(instruction.argval), "__globals__", 0) is namespace:
+                inner.append(getattr(value, "__code__", None))
+    for other in inner:
+        if isinstance(other, CodeType) and other not in seen:
+            yield from _variables(other, namespace, seen)
 
 
-def own_candidates(*groups: Mapping[str, Any]) -> dict[str, list[Method]]:
-    """Every combination of the values to try, under labels that no other method has.
+def from_cells(
+    entries: Mapping[str, Any], hidden: Collection[str] = (), processes: int = PROCESSES
+) -> Own:
+    """The functions of a notebook's cells as they are now defined, in processes of their own.
 
-    Each group maps labels to a function, or to a function and the values of each of its options.
+    Parameters
+    ----------
+    entries : dict
+        From labels to a function, or to a function and the values to try for each option.
+    hidden : collection of str
+        The notebook's variables that a method must not read.
+    processes : int
+        Their number.
     """
-    found: dict[str, list[Method]] = {}
+    pairs = {label: (entry, {}) if callable(entry) else entry for label, entry in entries.items()}
+    functions = {label: function for label, (function, _) in pairs.items()}
+    for label, function in functions.items():
+        if isinstance(function, FunctionType) and function.__globals__["__name__"] == "__main__":
+            namespace = function.__globals__
+            latest = namespace.get(function.__code__.co_qualname)  # another cell may redefine it
+            if isinstance(latest, FunctionType) and latest not in functions.values():
+                functions[label] = function = latest
+            for name in sorted({*_variables(function.__code__, namespace, set())} & {*hidden}):
+                raise ValueError(f"{label} uses the setting {name}. {TAKE_FROM_X}")
+    if not functions:
+        return {}
+    try:
+        folder = Path(os.environ.get("DRBF_CWD", Path.cwd()))
+        workers = Workers(functions, folder, checks.integer("processes", processes, 1))
+        functions = {label: Remote(workers, label) for label in functions}
+    except PicklingError:
+        print("Your functions cannot be sent to another process, so they run in the notebook's.")
+    return {label: (functions[label], pairs[label][1]) for label in entries}
+
+
+def value_of(value: Any) -> Any:
+    """An option's value, from the text that YAML may have left it as.
+
+    >>> value_of("10 x noise"), value_of("1e-3"), value_of("mdl")
+    (TimesNoise(factor=10.0), 0.001, 'mdl')
+    """
+    number = r"[+-]?(?:\d+\.?\d*|\.\d+)"
+    if not isinstance(value, str):
+        return value
+    if match := re.fullmatch(rf"({number}(?:[eE][+-]?\d+)?) *[x×*] *noise", value):
+        return TimesNoise(float(match[1]))
+    return float(value) if re.fullmatch(rf"{number}[eE][+-]?\d+", value) else value
+
+
+def labelled(*groups: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> Own:
+    """All ``groups`` of methods, under labels that no other method has, with lists of values.
+
+    ``labels`` gives other labels to some of them.
+    """
+    found: Own = {}
+    for key in labels or {}:
+        checks.choice("method in labels", key, [key for group in groups for key in group])
     for key, entry in (item for group in groups for item in group.items()):
-        function, values = (entry, {}) if callable(entry) else entry
-        label = " ".join(str(key).split())
+        function, options = (entry, {}) if callable(entry) else entry
+        label = " ".join(str((labels or {}).get(key, key)).split())
         while label in found or label in plots.NAMES.values() or plots.name(label) != label:
             label += " (yours)"
-        lists = [
-            [v] if isinstance(v, str) or not hasattr(v, "__len__") else v for v in values.values()
-        ]
-        rows = [dict(zip(values, map(_value, row), strict=True)) for row in product(*lists)]
-        if not rows:
-            raise ValueError(f"{label} has an option with no values to try")
-        found[label] = [(function, options) for options in rows]
+        if not isinstance(options, Mapping):
+            raise ValueError(f"the options of {label} must be like {{rho: [1, 10]}}, not {options}")
+        found[label] = function, {}
+        for name, values in options.items():
+            is_list = hasattr(values, "__len__") and not isinstance(values, str | Mapping)
+            if is_list and not len(values):
+                raise ValueError(f"the option {name} of {label} has no values to try")
+            found[label][1][name] = [*map(value_of, values if is_list else [values])]
     if not found:
         raise ValueError("there is no method of yours; add one to the cell or to own_methods")
     return found
 
 
-def _seconds(label: str, candidates: Sequence[Any], scene: Scene, snrs: Any, counts: Any) -> float:
-    """The time of one call, at the first point at which a candidate runs."""
-    for candidate in candidates:
-        sinr = trial_sinr(
-            scene, snrs, counts, 1, methods={label: candidate}, errors="omit"
-        ).dropna()
-        if len(sinr):
-            break
-    else:  # once more, so that the error comes with the function's traceback
-        sinr = trial_sinr(scene, snrs, counts, 1, methods={label: candidates[0]})
-    (function, options), (snr_db, snapshots, _) = candidate, sinr.index[0]
-    trial, noise = scene.draw([snr_db], [snapshots], [0]), float(scene.noise_power(snr_db))
-    x, manifold = trial.data.x[0, 0], trial.manifold.select((1, 1), (0, 0))
-    keywords = scaled(options, noise)
-    return min(timeit.repeat(lambda: function(x.copy(), manifold, **keywords), number=1, repeat=3))
+def own_candidates(*groups: Mapping[str, Any]) -> dict[str, list[Method]]:
+    """For each method of the ``groups``, every combination of the values to try."""
+    return {
+        label: [(function, dict(zip(lists, row, strict=True))) for row in product(*lists.values())]
+        for label, (function, lists) in labelled(*groups).items()
+    }
 
 
-def try_out(
-    own: Mapping[str, Sequence[Any]], scene: Scene, snr_db: Any, snapshots: Any
-) -> Executor | None:
-    """Refuse a method that runs at no point, and return a pool of processes if one is slow.
+def try_out(own: Mapping[str, Sequence[Any]], scene: Scene, snr_db: Any, snapshots: Any) -> None:
+    """Refuse a method of which no candidate runs at any point, with its first error."""
+    for label, candidates in own.items():
+        errors = []
+        for candidate in candidates:
+            sinr = trial_sinr(
+                scene, snr_db, snapshots, 1, methods={label: candidate}, errors="omit"
+            )
+            if sinr.notna().any(axis=None):
+                break
+            errors.append(sinr.attrs["omitted"][0][-1])
+        else:
+            raise ValueError(errors[0])
 
-    The pool is joblib's, which can ship a function that was written in a notebook's cell.
+
+def single_calls(
+    name: Any, options: Mapping[str, Any], drawn: Trials, noise: float
+) -> tuple[np.ndarray, float]:
+    """A method's weights ``(trials, N)`` at one point, and the median seconds of a call.
+
+    A built-in method is called as a user's is, on one trial at a time and on one core.
     """
-    slowest = max(
-        (_seconds(label, own[label], scene, snr_db, snapshots) for label in own), default=0
-    )
-    if slowest < SLOW or cores() == 1:
-        return None
-    from joblib.externals.loky import get_reusable_executor
 
-    pool = get_reusable_executor(cores(), reuse=False)  # old workers may hold a user's old imports
-    if error := pool.submit(len, own).exception():
-        warnings.warn(f"one core is used, as the methods cannot be shipped: {error}", stacklevel=2)
-        return None
-    return pool
+    def built_in(x: np.ndarray, manifold: Any, **keywords: Any) -> np.ndarray:
+        return built_in_weights(name, Data(x), manifold, **keywords)
+
+    x, keywords = drawn.data.x, scaled(options, noise)
+    batch = [(x[t, 0], drawn.manifold.select(x.shape[:2], (t, 0)), keywords) for t in range(len(x))]
+    with threadpool_limits(1):
+        results = calls.each(name if callable(name) else built_in, batch, processes=1)
+        weights, seconds = zip(*results, strict=True)
+    return np.array(weights), float(np.median(seconds))

@@ -41,6 +41,7 @@ Place = tuple[float, ...]
 Choice = tuple[Options, int, list[str]]
 
 TIE_DB = 0.005  # candidates that differ by less are equally good
+SECTOR_TIE_DB = 0.05  # the least gain for which a method takes another sector
 FLAT_DB = 0.3  # a parabola that falls by less within one step has at most 0.04 dB left to give
 HALVINGS = 4  # at most
 
@@ -146,23 +147,41 @@ class Search:
         return self._options(here)
 
 
+def _mean_sinr(name: str, given: Options, trials: Trials, noise: float, values: Options) -> float:
+    """The score of a built-in method with the ``given`` options and some further ``values``."""
+    with suppress(ValueError), np.errstate(all="ignore"):  # a value may be out of its range
+        keywords = scaled(given | values, noise)
+        w = built_in_weights(name, trials.data, trials.manifold, **keywords)
+        return np.nan_to_num(trials.sinr_db(w).mean(), nan=-np.inf, neginf=-np.inf)
+    return -np.inf
+
+
+def _with_best_sector(score: Callable[[Options], float], widths: Scale) -> Options:
+    """The option ``sector`` with the best width, or nothing if that gains too little to trust."""
+    best = Search(score, {"sector": widths}).run()
+    return best if score(best) > score({}) + SECTOR_TIE_DB else {}
+
+
 def _tune_built_in(
     name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
 ) -> Choice:
-    """Search the options of a built-in method. Its defaults compete too, and win a tie."""
+    """Search the options of a built-in method. Its defaults compete too, and win a tie.
+
+    A ``Scale`` for the sector is searched before and after the others, as each width is costly.
+    """
+    if isinstance(widths := given.get("sector"), Scale):
+        given = {key: value for key, value in given.items() if key != "sector"}
+        given |= _with_best_sector(partial(_mean_sinr, name, given, trials, noise), widths)
+        best, count, _ = _tune_built_in(name, given, scene, trials, noise, candidates)
+        if count > 1:
+            best |= _with_best_sector(partial(_mean_sinr, name, best, trials, noise), widths)
+        return best, count, []
     declared = {} if given.get("rule") else parameters(name, scene, noise)
     options = declared | given
     space = {key: axis for key, axis in options.items() if isinstance(axis, OneOf | Scale)}
     if not space:
         return given, 1, []
-
-    def score(values: Options) -> float:
-        with suppress(ValueError), np.errstate(all="ignore"):  # a value may be out of its range
-            keywords = scaled(given | values, noise)
-            w = built_in_weights(name, trials.data, trials.manifold, **keywords)
-            return np.nan_to_num(trials.sinr_db(w).mean(), nan=-np.inf, neginf=-np.inf)
-        return -np.inf
-
+    score = partial(_mean_sinr, name, given, trials, noise)
     search = Search(score, space, candidates)
     found, defaults = search.run(), resolve(BEAMFORMERS, name, {}).keywords
     published = {key: found[key] if key in given else defaults[key] for key in found}

@@ -85,11 +85,11 @@ def png(figure: Figure, dpi: int, box: Bbox | None = None) -> bytes:
     return buffer.getvalue()
 
 
-def write(figure: Figure, folder: Path, name: str, footer: str = "") -> bytes:
+def write(figure: Figure, folder: Path, name: str, footer: str = "", dpi: int = _DPI) -> bytes:
     """Write ``name``.png and ``name``.pdf into ``folder``, and return the bytes of the first."""
     round_coordinates(figure)
     box = add_footer(figure, footer) if footer else None
-    picture = png(figure, _DPI, box)
+    picture = png(figure, dpi, box)
     (folder / f"{name}.png").write_bytes(picture)
     figure.set_layout_engine("none")  # the layout is found, and is slow to find again
     figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None}, bbox_inches=box)

@@ -1,14 +1,13 @@
-"""The files in the setting ``own_methods``: find them, check them, and let DVC see their edits."""
+"""The files in the setting ``own_methods``: find them, and let DVC see their edits."""
 
-import ast
 import os
-import symtable
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 #: A dependency of the stage. DVC cannot take paths from a list in ``params.yaml``, but it reads
-#: through symbolic links, so this folder gets a link to each file that lies elsewhere.
+#: through symbolic links, so this folder gets a link to each file that lies elsewhere. The links
+#: are committed with the method, so that the stage is up to date in a new clone.
 FOLDER = "notebooks/own_methods"
 
 
@@ -31,34 +30,18 @@ def options_of(entry: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return options.get(entry, options.get(entry.rpartition(":")[2], {}))
 
 
-def _check(entry: str, options: Iterable[str], root: Path) -> None:
-    """Refuse a missing function or option, as far as that shows without running the file."""
-    path, name = locate(entry, root)
-    try:
-        tree = ast.parse(path.read_bytes(), path.name)
-        symbols = symtable.symtable(ast.unparse(tree), path.name, "exec").get_symbols()
-    except (SyntaxError, ValueError) as error:
-        raise ValueError(f"own_methods names {path.name}, which is not Python: {error}") from None
-    defined = [s.get_name() for s in symbols if s.is_assigned() or s.is_imported()]
-    imports_all = any(isinstance(n, ast.alias) and n.name == "*" for n in ast.walk(tree))
-    if name not in defined and not imports_all:
-        raise ValueError(f"own_methods names the function {name}, which {path.name} lacks")
-    plain = {n.name: n for n in tree.body if isinstance(n, ast.FunctionDef)}.get(name)
-    if plain and not plain.decorator_list and not plain.args.kwarg:
-        taken = {argument.arg for argument in plain.args.args + plain.args.kwonlyargs}
-        if unknown := sorted(set(options) - taken):
-            raise ValueError(f"own_options lists {unknown[0]}, which {name} does not take")
-
-
 def faults(entries: Sequence[str], options: Mapping[str, Any], root: Path) -> Iterator[str]:
     """What is wrong with the settings ``own_methods`` and ``own_options``."""
+    if not all(isinstance(entry, str) for entry in entries):
+        yield f'own_methods takes entries such as "file.py:function", not {entries}'
+        return
     for entry in entries:
         try:
-            _check(entry, options_of(entry, options), root)
+            locate(entry, root)
         except ValueError as error:
             yield str(error)
     names = {*entries, *(entry.rpartition(":")[2] for entry in entries)}
-    for name in sorted(options.keys() - names):
+    for name in sorted(map(str, options.keys() - names)):
         yield f"own_options names {name}, which is not in own_methods"
 
 

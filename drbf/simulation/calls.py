@@ -67,8 +67,13 @@ def call(function: Callable[..., Any], arguments: Call) -> tuple[np.ndarray, flo
     return _weights(result, array.sensors), seconds
 
 
-def each(function: Any, calls: Iterable[Call]) -> Iterator[tuple[np.ndarray, float]]:
-    """``call`` for each of ``calls`` in turn. A function in another process gets them at once."""
+def each(
+    function: Any, calls: Iterable[Call], **sharing: int
+) -> Iterator[tuple[np.ndarray, float]]:
+    """``call`` for each of ``calls`` in turn.
+
+    A function in other processes gets them all at once, with any keywords for ``sharing`` them.
+    """
     if hasattr(function, "call_each"):
-        return function.call_each([*calls])
+        return function.call_each([*calls], **sharing)
     return (call(function, arguments) for arguments in calls)

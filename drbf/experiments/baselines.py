@@ -1,0 +1,73 @@
+"""The built-in methods that a user's method is compared with: tuned, or as published."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from drbf import checks
+from drbf.experiments.own_methods import value_of
+from drbf.experiments.parameters import Scale, parameters
+from drbf.methods import BEAMFORMERS, resolve
+from drbf.methods.beamformers import STEP
+from drbf.simulation.scenes import Scene
+from drbf.simulation.sweep import TimesNoise
+
+#: The ways to choose the baselines' parameters, in the words of a figure.
+MODES = {"tuned": "tuned at each point", "published": "as published", "default": "as in Fig. 4"}
+#: How the names begin of the methods that leave the sector out, or that keep their response in it.
+_USE_THE_SECTOR = ("ipn", "meps", "urglq", "lcmv", "bayesian-doa", "pattern-", "signal-")
+
+
+def private_seeds(seed: int) -> tuple[int, int]:
+    """Seeds for the test and for the tuning, far from any that a user gives for training data."""
+    first = 2**100 + 2 * checks.integer("seed", seed)
+    return first, first + 1
+
+
+def baseline_methods(
+    names: Sequence[str],
+    scene: Scene,
+    mode: str = "tuned",
+    fixed: Mapping[str, Any] | None = None,
+    step: float | str = "exact",
+) -> dict[str, tuple[str, dict[str, Any]]]:
+    """The optimum and the baselines, as methods for ``tuned_sinr``.
+
+    Parameters
+    ----------
+    names : sequence of str
+        Of built-in methods.
+    scene : Scene
+    mode : {"tuned", "published", "default"}
+        Whether the parameters are left to the tuner, or have their published values, or have the
+        defaults of ``beamform``. The tuner also gets the sector's width, since a user's function
+        is free to leave out a wider one, and a copy of a baseline can gain several dB by that.
+    fixed : dict, optional
+        For some of the methods, options that hold in any mode.
+    step : float or "exact"
+        For every method that evaluates eq. (10). The mismatch ``authors`` has no integral, and
+        keeps its authors' step.
+    """
+    published: dict[str, dict[str, Any]] = {
+        "capon-dl": {"epsilon": TimesNoise(10)},
+        "worst-case": {"epsilon2": 3 * (scene.array.sensors / 10) ** 0.5},
+    }
+    step = STEP if step == "exact" and scene.model == "authors" else step
+    methods: dict[str, tuple[str, dict[str, Any]]] = {}
+    for name in (name for name in names if name != "optimal"):
+        checks.choice("name in baselines", name, BEAMFORMERS)
+        defaults, given = resolve(BEAMFORMERS, name, {}).keywords, (fixed or {}).get(name, {})
+        if not isinstance(given, Mapping):
+            raise ValueError("baseline_options must be like {ipn-udl: {delta1: 1000}}")
+        options: dict[str, Any] = {"step": step} if "step" in defaults else {}
+        if mode == "tuned" and name.startswith(_USE_THE_SECTOR):
+            options["sector"] = Scale(scene.sector / 2, scene.sector * 4, 4)
+        if mode != "tuned" and not given.get("rule"):
+            options |= {option: defaults[option] for option in parameters(name, scene, 1)}
+        if mode == "published":
+            options |= published.get(name, {})
+        methods[name] = name, options | {option: value_of(given[option]) for option in given}
+    if not methods:
+        raise ValueError("baselines is empty")
+    for name in fixed or {}:
+        checks.choice("baseline in baseline_options", name, methods)
+    return {"optimal": ("optimal", {}), **methods}

@@ -156,26 +156,12 @@ def _mean_sinr(name: str, given: Options, trials: Trials, noise: float, values: 
     return -np.inf
 
 
-def _with_best_sector(score: Callable[[Options], float], widths: Scale) -> Options:
-    """The option ``sector`` with the best width, or nothing if that gains too little to trust."""
-    best = Search(score, {"sector": widths}).run()
-    return best if score(best) > score({}) + SECTOR_TIE_DB else {}
-
-
 def _tune_built_in(
     name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
 ) -> Choice:
-    """Search the options of a built-in method. Its defaults compete too, and win a tie.
-
-    A ``Scale`` for the sector is searched before and after the others, as each width is costly.
-    """
-    if isinstance(widths := given.get("sector"), Scale):
-        given = {key: value for key, value in given.items() if key != "sector"}
-        given |= _with_best_sector(partial(_mean_sinr, name, given, trials, noise), widths)
-        best, count, _ = _tune_built_in(name, given, scene, trials, noise, candidates)
-        if count > 1:
-            best |= _with_best_sector(partial(_mean_sinr, name, best, trials, noise), widths)
-        return best, count, []
+    """Search the options of a built-in method. Its defaults compete too, and win a tie."""
+    if isinstance(given.get("sector"), Scale):
+        return _tune_sector_too(name, given, scene, trials, noise, candidates)
     declared = {} if given.get("rule") else parameters(name, scene, noise)
     options = declared | given
     space = {key: axis for key, axis in options.items() if isinstance(axis, OneOf | Scale)}
@@ -187,6 +173,28 @@ def _tune_built_in(
     published = {key: found[key] if key in given else defaults[key] for key in found}
     best = published if score(published) >= score(found) - TIE_DB else found
     return given | best, len(search.scores) + 1, []
+
+
+def _tune_sector_too(
+    name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
+) -> Choice:
+    """Search the sector's width apart from the other options, since each width is costly.
+
+    The options that are best for a poor sector can make the sector irrelevant, so its width is
+    sought for the defaults too. Where a width gains much, the others are searched again for it.
+    """
+    widths, given = given["sector"], {key: given[key] for key in given if key != "sector"}
+    tune = partial(_tune_built_in, scene=scene, trials=trials, noise=noise, candidates=candidates)
+    score = partial(_mean_sinr, name, {}, trials, noise)
+    best, count, _ = tune(name, given)
+    for start in [best] if count == 1 else [best, given]:
+        search = Search(partial(_mean_sinr, name, start, trials, noise), {"sector": widths})
+        found = start | (width := search.run())
+        if score(found) > score(start) + 2 * FLAT_DB:
+            found = max(found, tune(name, given | width)[0], key=score)
+        if score(found) > score(best) + SECTOR_TIE_DB:
+            best = found
+    return best, count, []
 
 
 def _tune_function(label: str, function: Any, given: Options, run: Any) -> dict[Any, Choice]:

@@ -245,7 +245,7 @@ your_method:
   tuning: true  # false for the baselines' published parameters, and your method's defaults
   fig4_conditions: false  # true for Fig. 4's scenario and parameters, which favour some grids
   trials: 60  # Monte Carlo trials for each point; use several hundred for a paper
-  tuning_trials: 24  # other trials, on which the parameters are chosen
+  tuning_trials: 24  # other trials, on which the parameters are chosen; raise it with trials
   candidates: 5  # the least number with which the search for a baseline's parameters begins
   step: exact  # or the radians between the angles of the baselines' reconstructions
   processes: 2  # that share the calls of your method; raise it for a slow one

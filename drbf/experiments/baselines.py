@@ -13,6 +13,8 @@ from drbf.simulation.sweep import TimesNoise
 
 #: The ways to choose the baselines' parameters, in the words of a figure.
 MODES = {"tuned": "tuned at each point", "published": "as published", "default": "as in Fig. 4"}
+#: The methods that are tuned on more trials, as ``quick`` of ``tuned_sinr``.
+QUICK = ("capon-dl", "capon-threshold", "capon-regularized", "capon-bayesian", "worst-case")
 #: How the names begin of the methods that leave the sector out, or that keep their response in it.
 _USE_THE_SECTOR = ("ipn", "meps", "urglq", "lcmv", "bayesian-doa", "pattern-", "signal-")
 

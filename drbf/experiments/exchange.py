@@ -19,7 +19,7 @@ from scipy.io.matlab import MatReadError
 
 from drbf import checks
 from drbf.experiments import pitfalls
-from drbf.experiments.baselines import MODES, baseline_methods, private_seeds
+from drbf.experiments.baselines import MODES, QUICK, baseline_methods, private_seeds
 from drbf.experiments.protocol import against_best
 from drbf.experiments.tuner import tuned_sinr
 from drbf.methods import BEAMFORMERS
@@ -258,8 +258,8 @@ def score_trials(
     )
     own = own.rename(columns={label: f"{label} (yours)" for label in [*BEAMFORMERS, "optimal"]})
     job = [settings[name] for name in ("snr_db", "snapshots", "trials", "seed")]
-    tuning_seed = private_seeds(settings["seed"])[1]
-    sinr, _ = tuned_sinr(scene, *job, methods=methods, tuning_trials=32, tuning_seed=tuning_seed)
+    search: Any = {"tuning_trials": 32, "tuning_seed": private_seeds(settings["seed"])[1]}
+    sinr, _ = tuned_sinr(scene, *job, methods=methods, quick=QUICK, **search)
     for *_, error in sinr.attrs["omitted"]:
         warn(f"left out: {error}", stacklevel=2)
     table = against_best(sinr.join(own), own.columns).drop(columns="error")

@@ -148,6 +148,9 @@ def _curves(
         ax.yaxis.set(major_formatter="{x:g}", minor_formatter="")
     if y == "response_db":
         ax.set(xlim=(table.angle.min(), table.angle.max()), ylim=(-80, 3))
+        for number, line in enumerate(ax.lines):  # by angle, or most would stand in the nulls
+            count = len(line.get_xydata())
+            line.set_markevery((count * (number + 1) // (6 * len(ax.lines) + 6), count // 6))
         plots.mark_sources(ax, table.dropna().sort_values("source").angle.unique().tolist())
 
 
@@ -253,7 +256,7 @@ def save_comparison(
         The methods to draw, if not all.
     """
     page.save(name, table=for_csv(table))
-    if "parameters" not in table and "error" in table:  # a released notebook has no report
+    if "error" in table:
         print_omissions(table, x)
     table, y = table[table.method.isin(shown or table.method)], _axes_of(table)[1]
     with plt.style.context(plots.JOURNAL):

@@ -5,10 +5,10 @@ search: it moves to the best neighbour for as long as that raises the mean SINR,
 step until the neighbours differ too little for a finer step to matter.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from math import ceil
 from numbers import Real
@@ -222,6 +222,7 @@ def tuned_sinr(
     tuning_seed: int,
     candidates: int = 1,
     executor: Executor | None = None,
+    quick: Collection[str] = (),
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """``trial_sinr``, with each method's parameters tuned at each point on other trials.
 
@@ -236,6 +237,9 @@ def tuned_sinr(
         Of the trials on which the parameters are chosen. The seed must differ from ``seed``.
     candidates : int
         The least size of the first grid of a built-in method's search.
+    quick : collection of str
+        Built-in methods that cost so little that they are tuned on eight times as many trials. A
+        rare trial in which such a method cancels the signal is then seldom missed.
 
     Returns
     -------
@@ -269,12 +273,13 @@ def tuned_sinr(
     }
     parts, rows = [], []
     for snr, count in product(pd.unique(np.ravel(snr_db)), pd.unique(np.ravel(snapshots))):
-        batch = scene.draw([snr], [count], numbers, tuning_seed)
+        draw = cache(partial(scene.draw, [snr], [count], seed=tuning_seed))
         tuned, noise = {}, float(scene.noise_power(snr))
         for label, (method, given) in parsed.items():
             if callable(method):
                 choice: Choice = of_functions.get(label, {}).get((snr, count), (given, 1, []))
             else:
+                batch = draw(range(len(numbers) * (8 if method in quick else 1)))
                 choice = _tune_built_in(method, given, scene, batch, noise, candidates)
             tuned[label] = method, choice[0]
             words = in_words({key: value for key, value in choice[0].items() if key != "step"})

@@ -181,7 +181,7 @@ def own_style(label: str, number: int = 0) -> dict[str, Any]:
         "marker": "os^Dv<>"[number % 7],
         "markersize": 1.8 * plt.rcParams["lines.markersize"],
         "markerfacecolor": "white",
-        "zorder": 3,
+        "zorder": 1.9,  # under the thin lines, so that it hides none
     }
 
 

@@ -114,8 +114,8 @@ def check_settings(notebooks: Mapping[str, Path]) -> None:
 
 
 def _folding(tags: list[str]) -> dict[str, Any]:
-    """JupyterLab's words for the two tags by which the site folds a cell."""
-    if "hide-cell" in tags:
+    """JupyterLab's words for the tags by which the site folds a cell."""
+    if "hide-cell" in tags or "solution" in tags:
         return {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
     return {"jupyter": {"source_hidden": True}} if "hide-input" in tags else {}
 

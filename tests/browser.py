@@ -1,4 +1,4 @@
-"""The system's Chromium, driven by Playwright. A test that needs it is skipped where it is missing."""
+"""The system's Chromium, driven by Playwright. Where either is missing, a test is skipped."""
 
 import shutil
 from contextlib import contextmanager

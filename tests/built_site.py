@@ -4,9 +4,7 @@ After `make site`, run `pytest tests/built_site.py`. `make test` leaves this fil
 """
 
 import io
-import os
 import re
-import shutil
 import subprocess
 import zipfile
 from functools import cache
@@ -18,6 +16,7 @@ from urllib.error import HTTPError
 from urllib.parse import quote, unquote, urldefrag, urljoin
 from urllib.request import ProxyHandler, build_opener
 
+import browser
 import nbformat
 import pytest
 from helpers import ROOT
@@ -27,7 +26,6 @@ from drbf.notebook import runner, settings
 PREFIX = "/someone/drbf/"
 NOTEBOOKS = runner.notebooks(ROOT)
 RESULTS = [path for path in ROOT.glob("figures/[!.]*") if path.name != "README.md"]
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -130,16 +128,71 @@ def test_the_archive_holds_what_a_clone_holds(home):
     assert {name.partition("/")[2] for name in names} == set(tracked)
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-@pytest.mark.parametrize("query, first", [("Fig. 4", "14_fig4"), ("notebook 26", "26_evidence")])
-def test_a_search_heeds_numbers_and_quotes_prose(home, tmp_path, query, first):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom"
-    flags += " --disable-background-networking --disable-component-update"
-    flags += " --virtual-time-budget=5000"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    address = f"{home}search.html?q={quote(query)}"
-    command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path}", address]
-    results = subprocess.check_output(command, encoding="utf-8").partition('class="search"')[2]
-    assert re.search(r'href="(.*?)"', results)[1] == f"notebooks/{first}.html"
-    quoted = re.findall(r'(?s)<p class="context">(.*?)</p>', results)
-    assert quoted and not re.search(r"\\[a-z(]|Show the settings", " ".join(quoted))
+@pytest.fixture(scope="module")
+def phone():
+    with browser.tab(390, 800) as tab:
+        yield tab
+
+
+def search(tab, home, query):
+    tab.goto(f"{home}search.html?q={quote(query)}")
+    tab.locator("#found:not(:empty)").wait_for()
+    return tab.locator("#results li")
+
+
+@pytest.mark.parametrize(
+    "query, first",
+    [
+        ("Fig. 4", "14_fig4"),
+        ("Figure 4", "14_fig4"),
+        ("fig 2", "12_fig2"),
+        ("notebook 26", "26_evidence"),
+        ("Theorem 3", "02_global_robustness.html#theorem-3"),
+        ("insight 4", "04_high_resolution.html#insight-4"),
+        ("tapers", "05_steering_methods.html#b-covariance-matrix-tapering"),
+    ],
+)
+def test_a_search_heeds_numbers_and_quotes_prose(home, phone, query, first):
+    hits = search(phone, home, query)
+    assert first in hits.first.locator("a").get_attribute("href")
+    assert not re.search(r"\\[a-z(]|Show the settings", " ".join(hits.all_inner_texts()))
+
+
+def test_every_hit_has_the_numbered_item_in_the_section_that_it_opens(home, phone):
+    links = search(phone, home, "Example 5").locator("a").evaluate_all("a => a.map(a => a.href)")
+    assert len(links) > 2
+    for link in links:
+        phone.goto(link)
+        assert "Example 5" in phone.locator("section:target").text_content()
+
+
+def test_a_solution_is_hidden_until_it_is_asked_for(home, phone):
+    assert search(phone, home, "factor of 316").count() > 0
+    assert "about 630" in (ROOT / "notebooks/00_tour.ipynb").read_text("utf-8")
+    assert search(phone, home, "about 630 snapshots").count() == 0
+    for path in NOTEBOOKS:
+        if count := path.read_text("utf-8").count("### Solution "):
+            phone.goto(f"{home}notebooks/{path.stem}.html")
+            assert phone.locator("details.solution").count() == count
+            shown = phone.locator("section#solutions section").all_inner_texts()
+            rest = re.sub(r"Solution \d¶?|Show the solution|Back to the exercise", "", "".join(shown))
+            assert re.fullmatch(r"\s*(In this run.*)?", rest, re.S), path.name
+            last = phone.locator("details.solution").last
+            last.locator("summary").first.click()
+            assert last.locator("p").first.is_visible() and last.locator(".cell").first.is_visible()
+
+
+def test_the_side_bar_gives_the_steps_of_the_course(home):
+    steps = re.findall(r">Step (\d+)\. [^<]*\(notebook (\d\d)\)<", page(home + "index.html").text)
+    assert len(steps) == 10
+    for step, number in steps:
+        assert f"step {step} of" in next(ROOT.glob(f"notebooks/{number}_*")).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "name, cell", [("14_fig4", "th:text-is('Lead')"), ("27_verdict", "tbody td:last-child")]
+)
+def test_the_column_that_matters_is_on_a_phones_screen(home, phone, name, cell):
+    phone.goto(f"{home}notebooks/{name}.html")
+    box = phone.locator(f"article table {cell}").first.bounding_box()
+    assert box["x"] + box["width"] <= 390

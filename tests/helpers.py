@@ -26,12 +26,19 @@ def reference(name):
     return json.loads((REFERENCE / name).read_text("utf-8"), object_hook=as_complex)
 
 
-def sections(notebook):
-    """The text under each heading of a notebook, by the id that Jupyter gives the heading."""
-    cells = json.loads(notebook.read_bytes())["cells"]
-    text = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
-    parts = re.split(r"^#+ (.*)", text, flags=re.MULTILINE)[1:]
-    return dict(zip([title.replace(" ", "-") for title in parts[::2]], parts[1::2], strict=True))
+def markdown(path):
+    """The text of a page, or of a notebook's Markdown cells."""
+    if path.suffix == ".md":
+        return re.sub(r"(?s)```.*?```", "", path.read_text("utf-8"))
+    cells = json.loads(path.read_bytes())["cells"]
+    return "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+
+
+def sections(path):
+    """The text under each heading of a notebook or page, by the id that Jupyter gives it."""
+    parts = re.split(r"^#+ (.*)", markdown(path), flags=re.MULTILINE)[1:]
+    ids = [title.replace(" ", "-").replace("`", "") for title in parts[::2]]
+    return dict(zip(ids, parts[1::2], strict=True))
 
 
 def capture(snr_db=20, snapshots=200, array=ARRAY, angles=ANGLES, seed=0):

@@ -32,10 +32,10 @@ def test_a_step_says_its_place_and_leads_to_the_next(step, number):
     assert len(re.findall("^#+ Exercise", prose(number), re.M)) in (2, 3)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/site/contents.md"])
+@pytest.mark.parametrize("page", ["notebooks/README.md", "docs/site/contents.md"])
 def test_the_contents_follow_the_course(page):
     text = (ROOT / page).read_text("utf-8").split("The course\n")[1].split("| Step |")[-1]
-    assert re.findall(r"notebooks/(\d\d)_", text)[: len(COURSE)] == COURSE
+    assert re.findall(r"[/(](\d\d)_", text)[: len(COURSE)] == COURSE
 
 
 @each_notebook
@@ -46,7 +46,11 @@ def test_solutions_stand_at_the_end_and_are_linked_both_ways(number):
     if exercises:
         assert list(parts)[-len(solutions) - 1 :] == ["Solutions", *solutions]
     for exercise, solution in zip(exercises, solutions, strict=True):
-        assert f"](#{solution})" in parts[exercise] and f"](#{exercise})" in parts[solution]
+        assert f"#{solution})" in parts[exercise] and f"#{exercise})" in parts[solution]
+        folded = r"\s*<details><summary>Show the solution.*</details>\s*\[Back to[^\n]*\s*"
+        assert re.fullmatch(folded, parts[solution], re.S)
+    solved = [cell for cell in BOOKS[number].cells if "solution" in cell.metadata.get("tags", [])]
+    assert all(cell.metadata.jupyter.outputs_hidden for cell in solved)
     assert not [cell for cell in BOOKS[number].cells if cell.source.startswith("# Solution")]
 
 
@@ -100,15 +104,15 @@ def test_the_replication_runs_nothing_of_the_extras(number):
 
 @pytest.mark.parametrize(
     "path",
-    [*PATHS.values(), ROOT / "README.md", *sorted(ROOT.glob("[df]*/[!.]*.md"))],
+    [*PATHS.values(), ROOT / "README.md", *sorted(ROOT.glob("[dfn]*/[!.]*.md"))],
     ids=lambda p: p.name,
 )
-def test_a_link_to_a_notebooks_section_lands_there_in_jupyter(path):
-    is_book = path.suffix == ".ipynb"
-    text = prose(path.name[:2]) if is_book else path.read_text("utf-8")
-    links = re.findall(r"\]\((?:[./\w]*?(\d\d)_\w+\.ipynb)?#([^)]+)\)", text)
-    links = [(book or path.name[:2], anchor) for book, anchor in links if book or is_book]
-    assert [link for link in links if link[1] not in sections(PATHS[link[0]])] == []
+def test_a_link_to_a_section_lands_there_in_jupyter(path):
+    """A link without a file's name would find the first such heading in any open tab."""
+    text = prose(path.name[:2]) if path.suffix == ".ipynb" else path.read_text("utf-8")
+    links = re.findall(r"\]\(([./\w]*)#([^)]+)\)", text)
+    assert [link for link in links if not link[0]] == []
+    assert [link for link in links if link[1] not in sections(path.parent / link[0])] == []
     assert [link for link in links if not re.fullmatch(r"[\w.,:-]+", link[1], re.ASCII)] == []
 
 

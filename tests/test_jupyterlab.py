@@ -12,7 +12,6 @@ import pytest
 from helpers import ROOT
 
 pytest.importorskip("jupyterlab", reason="needs uv sync --extra lab")
-FRONT = ".jp-MainAreaWidget:not(.lm-mod-hidden)"
 TOKEN = "only-for-this-test"
 
 
@@ -36,7 +35,7 @@ def lab(tmp_path_factory):
 
             def open_alone(name):
                 page.goto(f"{address[0]}/tree/notebooks/{name}.ipynb?token={TOKEN}&reset")
-                return page.locator(FRONT)
+                return page.locator("#jp-main-dock-panel").get_by_role("tabpanel")
 
             yield open_alone
         finally:
@@ -54,7 +53,7 @@ def expect(locator):
 def test_a_solution_is_reached_and_opened_with_two_notebooks_open(lab):
     front = lab("00_tour")
     front.locator("p", has_text="Next:").get_by_role("link").first.click()
-    expect(front.locator("h1")).to_contain_text("Local robustness")
+    expect(front.get_by_role("heading", name="Local robustness", exact=True)).to_be_visible()
     front.get_by_role("link", name="Solution", exact=True).first.click()
     expect(front.locator("h3", has_text="Solution 1")).to_be_in_viewport()
     answer = front.locator("details p").first
@@ -72,3 +71,29 @@ def test_a_link_to_the_docs_opens_at_its_section(lab):
     front.get_by_role("link", name=words, exact=True).last.click()
     heading = front.locator(".jp-MarkdownViewer :is(h2, h3)", has_text=section.replace("-", " "))
     expect(heading).to_be_in_viewport()
+
+
+def test_the_explorer_takes_what_is_typed(lab):
+    front = lab("30_explorer")
+    expect(front.page.get_by_text("| Idle")).to_be_visible()
+    front.page.get_by_role("menuitem", name="Run", exact=True).click()
+    front.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+
+    def enter(label, text):
+        row = front.locator(".widget-hbox .widget-hbox", has_text=label)
+        row.locator("input").fill(text)
+        row.locator("input").press("Enter")
+        return row
+
+    note = front.locator(".widget-html-content")
+    size = enter("Its size", "0.002")
+    expect(note).to_contain_text("has the size 0.002")
+    close = enter("Close", "−27,85")
+    expect(note).to_contain_text("inside the sector")
+    expect(close.locator("input")).to_have_value("−27,85")
+    expect(size.locator("input")).to_have_value("0.002")
+    assert note.evaluate("part => part.scrollWidth <= part.clientWidth")
+    close.get_by_role("slider").press("ArrowRight")
+    expect(close.locator("input")).to_have_value(re.compile(r"-27\.[78]$"))
+    enter("Close", "abc")
+    expect(note).to_contain_text("must be a number")

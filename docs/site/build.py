@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import downloads
 import nbformat
 import pages
+import sections
 from downloads import HERE, ROOT
 from sphinx.cmd.build import build_main
 
@@ -26,10 +27,11 @@ def stage(source: Path) -> None:
     }
     title, _, readme = (ROOT / "README.md").read_text("utf-8").partition("\n")
     offer = "[Download the project](downloads.md), or read it here."
-    contents = (HERE / "contents.md").read_text("utf-8")
+    contents = pages.contents((HERE / "contents.md").read_text("utf-8"), ROOT)
     texts["index.md"] = "\n\n".join([title, offer, pages.markdown(readme, up=""), contents])
     texts["downloads.md"] = downloads.filled("downloads.md", folder=Path(downloads.ARCHIVE).stem)
     texts["figures/README.md"] = pages.figures((ROOT / "figures/README.md").read_text("utf-8"))
+    texts["notebooks/README.md"] = pages.markdown((ROOT / "notebooks/README.md").read_text("utf-8"))
     for name, text in texts.items():
         (source / name).write_text(text, "utf-8")
     for path in runner.notebooks(ROOT):
@@ -44,6 +46,7 @@ def main() -> int:
         options = ["-W", "--keep-going", "-q", "-c", HERE, "-d", Path(scratch, "doctrees")]
         if status := build_main([*map(str, [*options, source, built])]):
             return status
+        sections.write(built)
         downloads.publish(built)
         shutil.rmtree(ROOT / "site", ignore_errors=True)
         shutil.copytree(built, ROOT / "site")

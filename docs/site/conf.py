@@ -31,7 +31,8 @@ nitpick_ignore_regex = [("py:class", ".*")]  # a parameter's type is words and s
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["book.css"]
-html_js_files = ["scroll_cue.js", "search.js"]
+html_js_files = ["wide_tables.js"]
+templates_path = ["templates"]
 html_copy_source = html_show_copyright = False
 # The extension ships KaTeX's script, but takes its styles and fonts from the web. `static/katex`
 # has those files from the same KaTeX, 0.16.22, which is why pyproject.toml pins the extension.

@@ -1,6 +1,8 @@
 """Turn the project's Markdown and notebooks into the pages of the site."""
 
 import re
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -9,7 +11,8 @@ import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat.v4 import new_markdown_cell
 
-BOOKKEEPING = {"page.check_settings()", "page.summary()"}
+BOOKKEEPING = "page.check_settings()"
+SOLUTION = "<details><summary>Show the solution</summary>"
 
 
 def with_site_links(text: str) -> str:
@@ -64,14 +67,13 @@ def figures(text: str) -> str:
 
 
 def fold(cell: nbformat.NotebookNode) -> None:
-    """Fold imports, settings and solutions, and give a figure its stored description."""
+    """Fold imports and settings, and give a figure its stored description."""
     tags, own = cell.metadata.setdefault("tags", []), cell.metadata.setdefault("mystnb", {})
     what = "code"
-    if "needs-kernel" in tags or cell.source.strip() in BOOKKEEPING:
+    if "needs-kernel" in tags or cell.source.strip() == BOOKKEEPING:
         tags[:] = ["remove-cell"]
     elif "solution" in tags:
-        tags[:] = ["hide-cell"]
-        what = "solution"
+        tags[:] = ["solution"]  # it is folded with its text
     elif "parameters" in tags or "injected-parameters" in tags:
         tags.append("hide-input")
         what = "settings"
@@ -84,17 +86,32 @@ def fold(cell: nbformat.NotebookNode) -> None:
         own["image"] = {"alt": words}
 
 
+def folded_solutions(cells: list[nbformat.NotebookNode]) -> Iterator[nbformat.NotebookNode]:
+    """The cells, with the fold that hides a solution's text extended over its code."""
+    ending = ""
+    for cell, following in zip(cells, [*cells[1:], new_markdown_cell()], strict=True):
+        has_code = "solution" in following.metadata.get("tags", [])
+        if has_code and cell.cell_type == "markdown":
+            cell.source, end, rest = cell.source.rpartition("</details>")
+            ending = end + rest
+        cell.source = cell.source.replace(SOLUTION, SOLUTION.replace(">", ' class="solution">', 1))
+        yield cell
+        if ending and not has_code:
+            yield new_markdown_cell(ending)
+            ending = ""
+
+
 def notebook(path: Path) -> nbformat.NotebookNode:
     """A notebook with its number in the title, how to run it, and its files where it shows them."""
     book = nbformat.read(path, 4)
     cells, notices, offered = [], [], set()
-    for cell in book.cells:
+    for cell in list(folded_solutions(book.cells)):
         if "notice" in cell.metadata.get("tags", []):
             notices.append(cell.source)
             continue
         cells.append(cell)
         if cell.cell_type == "markdown":
-            cell.source = markdown(cell.source)
+            cell.source = markdown(cell.source.replace(f"]({path.name}#", "](#"))
         elif cell.cell_type == "code":
             fold(cell)
             files = downloads.shown_by(cell.outputs) + downloads.saved_by(cell.source)
@@ -110,3 +127,16 @@ def notebook(path: Path) -> nbformat.NotebookNode:
         cells.append(new_markdown_cell(downloads.line(rest, lead="This notebook also writes")))
     book.cells = cells
     return book
+
+
+def contents(text: str, root: Path) -> str:
+    """The side bar, in which each notebook of the course, its first list, has its step."""
+    steps = count(1)
+
+    def entry(line: re.Match) -> str:
+        first = nbformat.read(root / f"{line[0]}.ipynb", 4).cells[0].source
+        title = first.partition("\n")[0].removeprefix("# ")
+        return f"Step {next(steps)}. {title} (notebook {line[1]}) <{line[0]}>"
+
+    course, gap, rest = text.partition("```\n\n")
+    return re.sub(r"notebooks/(\d+)_\w+", entry, course) + gap + rest

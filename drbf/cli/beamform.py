@@ -11,21 +11,12 @@ from drbf.extras.recordings.array_geometry import geometry
 from drbf.extras.recordings.loading import title_of
 from drbf.extras.recordings.options import IQ_LAYOUTS
 from drbf.methods import BEAMFORMERS, resolve
-from drbf.methods.geometry import CONVENTIONS, Array
+from drbf.methods.geometry import CONVENTIONS
 from drbf.notebook import settings
 from drbf.notebook.atomic_writes import refuse_existing
 
 #: The flags that say how to read a file, and so hold for the recording and its noise alike.
-_READING = (
-    "sensors",
-    "variable",
-    "sensor_axis",
-    "iq",
-    "frequency",
-    "frame_length",
-    "channels",
-    "rate",
-)
+_READING = "sensors variable sensor_axis iq frequency frame_length channels rate"
 
 
 def arguments(beam: argparse.ArgumentParser) -> None:
@@ -78,17 +69,15 @@ def _read(args: argparse.Namespace) -> Recording:
     """The data, their array and their noise, from the files that the flags name."""
     if args.speed is not None and args.positions is None and args.spacing is None:
         raise ValueError("--speed needs --spacing or --positions, in metres")
-    reading = {name: getattr(args, name) for name in _READING}
+    reading = {name: getattr(args, name) for name in _READING.split()}
     reading["layout"] = args.positions or (0.5 if args.spacing is None else args.spacing)
     reading["metres"] = args.speed is not None
     x, places = load_data(args.file, args.covariance, start=args.start, stop=args.stop, **reading)
     reading |= {"start": args.noise_start, "stop": args.noise_stop}
     noise = load_noise(args.noise, args.file, (args.noise_covariance, args.covariance), **reading)
     pointing = {"angles": args.angles, "elevation": args.elevation}
-    array = geometry(places, args.frequency, args.speed, args.flip, **pointing)
-    if args.response:
-        response = load_response(args.response, args.channels)
-        array = Array(array.positions, response=response, **pointing)
+    response = args.response and load_response(args.response, args.channels)
+    array = geometry(places, args.frequency, args.speed, args.flip, response=response, **pointing)
     if args.frequency is not None:  # the readers have then said so, and have named the rate
         warnings.filterwarnings("ignore", "(in the noise: )?the samples are real")
     return Recording(x, array, noise)
@@ -105,7 +94,7 @@ def command(args: argparse.Namespace) -> None:
     found = recording.find_sources(args.look)
     beam = recording.beamform(args.look, args.method, sector=args.sector, **options)
     write(args.out, title_of(args.file), recording, array, args.look, args.method, beam, found)
-    print(f"{array.sensors} sensors across {array.aperture:.3g} wavelengths, {snapshots} snapshots")
+    print(f"{array.sensors} sensors across {array.size:.3g} wavelengths, {snapshots} snapshots")
     print(listing(found, args.angles))
     if beam.report:
         print(beam.report)

@@ -1,6 +1,9 @@
 """The explorer's controls and picture. Every number in it comes from the package's own methods."""
 
-from dataclasses import asdict, dataclass
+import re
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from html import escape
 from io import BytesIO
 from typing import Any, NamedTuple
 
@@ -10,6 +13,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from drbf import checks
 from drbf.methods import BEAMFORMERS, SPECTRA
 from drbf.notebook import plots
 from drbf.simulation.scenes import MODELS, Scene
@@ -19,6 +23,21 @@ ANGLES = np.linspace(-90, 90, 901)
 NEAR = np.linspace(-1, 1, 201)  # degrees from the first interferer
 #: The methods whose diagonal loading is the control ε.
 LOADED = ("capon-dl", "capon-regularized", "ipn-dl", "ipn-udl")
+#: A number's label, its least and greatest value, and the step of its slider if it has one.
+Control = tuple[str, float, float, float | None]
+NUMBERS: dict[str, Control] = {
+    "signal": ("Signal (°)", -90, 90, 0.1),
+    "close": ("Close (°)", -90, 90, 0.1),
+    "far": ("Far (°)", -90, 90, 0.1),
+    "sector": ("Sector (°)", 1, 30, 0.5),
+    "snr_db": ("SNR (dB)", -20, 40, 1.0),
+    "snapshots": ("Snapshots", 11, 200, 1),
+    "error_std": ("Its size", 0, 0.2, 0.005),
+    "k_prime": ("K′", 0, 9, 1),
+    "delta1": ("δ₁", 0, 1e12, None),
+    "delta2": ("δ₂", 0, 1e12, None),
+    "epsilon": ("ε", 0, 1e12, None),
+}
 
 
 @dataclass(frozen=True)
@@ -161,34 +180,42 @@ class Screen:
         return buffer.getvalue()
 
 
-def _inputs() -> dict[str, Any]:
-    """A widget for each field of ``Choice``."""
+def typed(text: str, control: Control) -> float:
+    """The number in a control's box, with either minus sign and with a decimal point or comma.
 
-    def number(label: str, low: float, high: float, step: float, digits: str = ".1f") -> Any:
-        kind = widgets.IntSlider if digits == "d" else widgets.FloatSlider
-        return kind(description=label, min=low, max=high, step=step, readout_format=digits)
+    >>> typed("−21,8", NUMBERS["close"])
+    -21.8
+    """
+    label, low, high, step = control
+    try:
+        number = float(text.replace("−", "-").replace(",", ".").strip("° "))
+    except ValueError:
+        raise ValueError(f"{label} must be a number, not {text!r}") from None
+    if re.fullmatch(r"[1-9]\d*,\d{3}", text.strip()):
+        raise ValueError(f"write {label} without a comma, since {text} has two readings")
+    return (checks.integer if isinstance(step, int) else checks.scalar)(label, number, low, high)
 
-    def loading(label: str) -> Any:
-        return widgets.BoundedFloatText(description=label, min=0, max=1e12, step=None)
 
-    def menu(label: str, keys: Any) -> Any:
-        return widgets.Dropdown(description=label, options=[(plots.name(k), k) for k in keys])
+def _with_slider(box: widgets.Text, control: Control) -> widgets.HBox:
+    """A box and a slider that follow each other. The box holds the value, which may lie between
+    two of the slider's steps. A slider's own readout rounds, and cannot read its own minus sign."""
+    label, low, high, step = control
+    slider = widgets.FloatSlider(description=label, min=low, max=high, step=step, readout=False)
+    slider.layout.width, box.layout.width, box.description = "230px", "64px", ""
 
-    return {
-        "signal": number("Signal (°)", -80, 80, 0.1),
-        "close": number("Close (°)", -80, 80, 0.1),
-        "far": number("Far (°)", -80, 80, 0.1),
-        "sector": number("Sector (°)", 1, 30, 0.5),
-        "snr_db": number("SNR (dB)", -20, 40, 1, ".0f"),
-        "snapshots": number("Snapshots", 11, 200, 1, "d"),
-        "model": menu("Mismatch", MODELS),
-        "error_std": number("Its size", 0, 0.2, 0.005, ".3f"),
-        "method": menu("Method", BEAMFORMERS),
-        "k_prime": number("K′", 0, 9, 1, "d"),
-        "delta1": loading("δ₁"),
-        "delta2": loading("δ₂"),
-        "epsilon": loading("ε"),
-    }
+    def follow_the_box(_: Any) -> None:
+        with suppress(ValueError):
+            slider.value = typed(box.value, control)
+
+    def follow_the_slider(change: Any) -> None:
+        with suppress(ValueError):
+            if abs(change.new - typed(box.value, control)) < 0.501 * slider.step:
+                return
+        box.value = f"{round(change.new, 6):g}"
+
+    box.observe(follow_the_box, "value")
+    slider.observe(follow_the_slider, "value")
+    return widgets.HBox([slider, box])
 
 
 def _remarks(choice: Choice) -> str:
@@ -207,25 +234,34 @@ def _remarks(choice: Choice) -> str:
 
 def controls(seed: int = 0) -> widgets.VBox:
     """Buttons for the presets, a control for each setting, and the picture that follows them."""
-    inputs, screen, picture, note = _inputs(), Screen(), widgets.Image(), widgets.Label()
+    screen, picture, note = Screen(), widgets.Image(), widgets.HTML()
     picture.layout.max_width, busy = "840px", False
+    inputs, shown = {}, {}
+    for name, label, keys in ("model", "Mismatch", MODELS), ("method", "Method", BEAMFORMERS):
+        options = [(plots.name(key), key) for key in keys]
+        inputs[name] = shown[name] = widgets.Dropdown(description=label, options=options)
+    for name, control in NUMBERS.items():
+        inputs[name] = box = widgets.Text(description=control[0], continuous_update=False)
+        shown[name] = _with_slider(box, control) if control[3] else box
 
     def redraw(_: Any = None) -> None:
         if busy:
             return
-        choice = Choice(**{name: widget.value for name, widget in inputs.items()})
-        inputs["epsilon"].disabled = choice.method not in LOADED
-        inputs["error_std"].disabled = choice.model == "none"
+        inputs["epsilon"].disabled = inputs["method"].value not in LOADED
+        for part in shown["error_std"].children:
+            part.disabled = inputs["model"].value == "none"
         try:
+            numbers: Any = {name: typed(inputs[name].value, NUMBERS[name]) for name in NUMBERS}
+            choice = Choice(inputs["method"].value, model=inputs["model"].value, **numbers)
             picture.value, note.value = screen.png(evaluate(choice, seed)), _remarks(choice)
-        except ValueError as error:  # such as a singular covariance
-            note.value = f"The picture is of the last settings that worked: {error}"
+        except ValueError as error:  # such as a misprint, or a singular covariance
+            note.value = escape(f"The picture is of the last settings that worked: {error}")
 
     def set_at_once(values: dict[str, Any]) -> None:
         nonlocal busy
         busy = True
         for name, value in values.items():
-            inputs[name].value = value
+            inputs[name].value = f"{value:g}" if name in NUMBERS else value
         busy = False
         redraw()
 
@@ -243,7 +279,6 @@ def controls(seed: int = 0) -> widgets.VBox:
     for name, widget in inputs.items():
         widget.observe(follow_the_menu if name == "model" else redraw, "value")
     load(buttons[0])
-    rows = [
-        widgets.HBox([*row], layout={"flex_flow": "wrap"}) for row in (buttons, inputs.values())
-    ]
+    in_order = [shown[field.name] for field in fields(Choice)]
+    rows = [widgets.HBox(row, layout={"flex_flow": "wrap"}) for row in (buttons, in_order)]
     return widgets.VBox([*rows, picture, note])

@@ -113,9 +113,9 @@ class Recording:
     ) -> None:
         check_array(array)
         self.array = array
-        self.data = as_data(x, array.sensors)
+        self.data = as_data(x, array)
         try:
-            self.noise = None if noise is None else as_data(noise, array.sensors, "noise")
+            self.noise = None if noise is None else as_data(noise, array, "noise")
         except ValueError as error:
             raise ValueError(f"in the noise: {error}") from None
         self._batch = self.data.x.shape[:-2]

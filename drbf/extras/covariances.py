@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from drbf import checks
 from drbf.extras.screening import check_complex, warn
+from drbf.methods.geometry import MIN_APERTURE, Array
 from drbf.methods.inputs import Data
 from drbf.paper.signal_model import Eigen
 
@@ -82,9 +83,9 @@ def _looks_like_covariance(x: np.ndarray) -> bool:
     return bool((asymmetry < 0.02 * size).all() and (np.linalg.diagonal(x).real >= 0).all())
 
 
-def as_data(x: ArrayLike | Covariance, sensors: int, name: str = "x") -> Data:
+def as_data(x: ArrayLike | Covariance, array: Array, name: str = "x") -> Data:
     """The checked ``Data`` of the argument ``name``. Those of a covariance have an empty ``x``."""
-    shape = x.r.shape if isinstance(x, Covariance) else np.shape(x)
+    shape, sensors = x.r.shape if isinstance(x, Covariance) else np.shape(x), array.sensors
     with np.errstate(over="ignore", invalid="ignore"):
         if isinstance(x, Covariance):
             if shape[-1] != sensors:
@@ -104,5 +105,6 @@ def as_data(x: ArrayLike | Covariance, sensors: int, name: str = "x") -> Data:
         raise ValueError("the samples' size must lie between 1e-60 and 1e60; rescale them")
     if _looks_like_covariance(data.x):
         warn(f"{name} is Hermitian: pass snapshots, not their covariance, or use drbf.Covariance")
-    check_complex(data, is_noise=name == "noise")
+    if not (array.response and array.size < MIN_APERTURE):  # whose vectors may well be real
+        check_complex(data, is_noise=name == "noise")
     return data

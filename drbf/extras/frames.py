@@ -75,11 +75,11 @@ class Frame:
             turn = 180 * round((theta + along) / 180) - along
         xy = xy * np.exp(1j * np.radians(turn))
         y = xy.imag if along is None else np.full(len(xy), xy.imag.mean())
-        self.array = Array(np.column_stack([xy.real, y, z]), elevation=array.elevation)
         self._zero -= turn
+        response = array.response and array.response.recounted(self._zero, self._sense)
+        turned = np.column_stack([xy.real, y, z])
+        self.array = Array(turned, elevation=array.elevation, response=response)
         self.look = float(self._inward(look))
-        if array.response:
-            self.array.response = array.response.recounted(self._zero, self._sense)
 
     def _inward(self, angles: ArrayLike) -> np.ndarray:
         """The methods' angles for a user's. Those behind a line become their mirror images."""

@@ -16,6 +16,7 @@ from drbf.extras.screening import warn
 from drbf.methods.geometry import Array, wrap
 
 MIN_COSINE = 0.7  # the cosine between neighbouring ratios under which interpolation is a guess
+MIRROR_COSINE = 0.9  # the cosine under which a direction differs from its mirror image
 FALSE_ALARM = 0.003  # the probability with which one row of arbitrary phases may pass for a mistake
 #: Degrees from the nearest measurement, past which a direction counts as not measured.
 MAX_DISTANCE = 15
@@ -178,3 +179,24 @@ class Response:
         other = copy.copy(self)
         other._zero, other._sense = zero + sense * self._zero, sense * self._sense
         return other
+
+
+def attach(array: Array, response: Any) -> None:
+    """Give an array its ``response``, and the aperture and the span that this response has.
+
+    The aperture is at least that of a uniform line whose vectors turn as fast with the angle. A
+    line hears all round if its response differs between its two sides.
+    """
+    array.response = response if isinstance(response, Response) else Response(array, response)
+    angles = np.arange(-179.0, 180, 2)
+    if not (covered := np.array([*map(array.response.covers, angles)])).any():
+        return
+
+    def cosines(others: np.ndarray) -> np.ndarray:
+        a, b = array.response(angles), array.response(others)
+        return abs(np.vecdot(a, b)) / np.sqrt(abs(np.vecdot(a, a) * np.vecdot(b, b)))
+
+    turn = np.median(np.arccos(cosines(angles + 1)[covered].clip(max=1))) / np.radians(1)
+    array.aperture = max(array.size, round(turn * np.sqrt(3) / np.pi, 4))
+    if covered.mean() > 0.9 and np.median(cosines(180 - angles)) < MIRROR_COSINE:
+        array.span = 180.0

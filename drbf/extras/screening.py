@@ -6,7 +6,7 @@ from statistics import median  # far quicker than NumPy's on a few numbers
 
 import numpy as np
 
-from drbf.methods.geometry import CHECK_UNITS, Array
+from drbf.methods.geometry import CHECK_UNITS, MIN_APERTURE, Array
 from drbf.methods.inputs import Data, Manifold
 from drbf.paper.signal_model import decompose
 
@@ -62,9 +62,9 @@ def check_spacing(array: Array) -> None:
     """Warn of an array so sparse or so small that its lengths are likely in the wrong unit."""
     distances = array.distances()
     gap = median(np.where(distances > 0, distances, np.inf).min(axis=1))  # to a neighbour
-    if gap > 2:
+    if 2 < gap < np.inf:
         warn(f"sensors are {gap:.3g} wavelengths apart; {CHECK_UNITS}")
-    elif array.aperture < 0.02:
+    elif array.aperture < MIN_APERTURE:
         warn(
             f"the array is only {array.aperture:.2g} wavelengths across, too small to tell "
             "directions apart; check the units, the speed and the frequency"

@@ -11,6 +11,7 @@ from drbf import checks
 from drbf.paper.arrays import angles_outside, steering_vectors
 
 MAX_APERTURE = 4096  # wavelengths
+MIN_APERTURE = 0.02  # wavelengths; a smaller array needs a response to tell directions apart
 #: Each way to count directions, as (θ₀, s): its angle φ is θ = θ₀ + s φ from broadside.
 CONVENTIONS = {"broadside": (0.0, 1), "azimuth": (-90.0, -1), "compass": (-180.0, 1)}
 CHECK_UNITS = "check the units: were metres taken for wavelengths, or millimetres for metres?"
@@ -37,6 +38,7 @@ class Array:
         Angles, and the steering vector measured at each. Their ratio to the plane wave is
         interpolated, and beyond the measured angles it is that of the nearest. One row is thus a
         calibration of each sensor's gain and phase. A row's own size and phase do not matter.
+        The response then decides what the array can resolve, so its sensors may lie at one point.
 
     Examples
     --------
@@ -72,22 +74,29 @@ class Array:
         self.coordinates[:, : p[0].size] = p.reshape(len(p), -1)
         extent = np.ptp(self.coordinates, axis=0)
         #: The diagonal of the box around the sensors, in wavelengths.
-        self.aperture = float(np.linalg.norm(extent))
-        if not 0 < self.aperture <= MAX_APERTURE:
-            advice = f"; {CHECK_UNITS}" if self.aperture > 0 else ""
+        self.size = float(np.linalg.norm(extent))
+        if self.size > MAX_APERTURE:
             raise ValueError(
-                f"positions must span more than 0 and at most {MAX_APERTURE} wavelengths, "
-                f"not {self.aperture:g}{advice}"
+                f"positions must span at most {MAX_APERTURE} wavelengths, not {self.size:g}; "
+                f"{CHECK_UNITS}"
             )
-        in_x, in_y, _ = extent > 1e-7 * self.aperture  # less than this is rounding
-        if not (in_x or in_y):
-            raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
+        in_x, in_y, _ = extent > 1e-7 * self.size  # less than this is rounding
+        is_point = response is not None and extent[:2].max() < MIN_APERTURE
         #: Directions run from −span to span degrees: a line cannot tell front from back.
-        self.span = 180.0 if in_y or angles != "broadside" else 90.0
+        self.span = 180.0 if in_y or is_point or angles != "broadside" else 90.0
+        #: What sets the beamwidth: the size, or more if a response changes faster with the angle.
+        self.aperture = self.size
         #: None, or a function from angles to the measured vectors' ratio to the plane waves.
         self.response: Any = None
-        if response is not None:  # imported by name, so that the replication does not depend on it
-            self.response = resolve_name("drbf.extras.response:Response")(self, response)
+        if response is not None:  # imported by name, since that folder imports this one
+            resolve_name("drbf.extras.response:attach")(self, response)
+        if not self.aperture > 0:
+            raise ValueError(
+                "positions must span more than 0 wavelengths, unless a response at several angles "
+                "tells the directions apart"
+            )
+        if not (in_x or in_y or self.response):
+            raise ValueError("the sensors differ only in z; give an upright line as one coordinate")
 
     def __repr__(self) -> str:
         angles = "" if self.angles == "broadside" else f", angles={self.angles!r}"
@@ -122,16 +131,15 @@ class Array:
 
     def moved(self, positions: ArrayLike) -> "Array":
         """An array at other ``positions`` with this one's angles, elevation and response."""
-        other = Array(positions, angles=self.angles, elevation=self.elevation)
-        other.response = self.response
-        return other
+        return Array(
+            positions, angles=self.angles, elevation=self.elevation, response=self.response
+        )
 
     def subset(self, keep: np.ndarray) -> "Array":
         """The array of the sensors in the mask ``keep``."""
-        other = self.moved(self.positions[keep])
-        if self.response:
-            other.response = self.response.subset(keep)
-        return other
+        pointing: dict[str, Any] = {"angles": self.angles, "elevation": self.elevation}
+        response = self.response and self.response.subset(keep)
+        return Array(self.positions[keep], response=response, **pointing)
 
 
 def check_array(array: object) -> None:

@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from drbf.notebook import plots
 
 _DIGITS = 6  # significant: finer than any printer, and far coarser than a processor's rounding
 _DPI = 150
+_COLOURS = 128
 _FOOTER_POINTS = 7
 
 
@@ -80,9 +82,18 @@ def add_footer(figure: Figure, text: str) -> Bbox:
 
 
 def png(figure: Figure, dpi: int, box: Bbox | None = None) -> bytes:
-    """A figure as a picture of ``dpi`` dots an inch, cut to ``box`` if one is given."""
-    figure.savefig(buffer := BytesIO(), format="png", dpi=dpi, bbox_inches=box)
-    return buffer.getvalue()
+    """A figure as a picture of ``dpi`` dots an inch, cut to ``box`` if one is given.
+
+    A palette makes the file less than a third as large. It would show as bands in a colour bar, so
+    a figure that has one keeps all its colours.
+    """
+    drawn, stored = BytesIO(), BytesIO()
+    figure.savefig(drawn, format="tiff", dpi=dpi, bbox_inches=box)  # not compressed, and so quick
+    picture = Image.open(drawn).convert("RGB")
+    if not any(ax.get_label() == "<colorbar>" or ax.images for ax in figure.axes):
+        picture = picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
+    picture.save(stored, "png", dpi=(dpi, dpi))
+    return stored.getvalue()
 
 
 def write(figure: Figure, folder: Path, name: str, footer: str = "", dpi: int = _DPI) -> bytes:

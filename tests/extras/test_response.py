@@ -157,3 +157,42 @@ def test_a_wrong_response_is_refused(response, message):
 def test_a_steering_vector_as_the_look_is_told_what_to_use(look):
     with pytest.raises(ValueError, match="response="):
         drbf.beamform(capture(), ARRAY, look)
+
+
+def loops_and_whip(degrees):
+    t = np.radians(degrees)
+    return np.c_[np.cos(t), np.sin(t), np.ones_like(t)].astype(complex)
+
+
+def cardioids(degrees):
+    """Four sensors along x that face +y and −y in turn."""
+    facing = 1 + 0.8 * np.outer(np.sin(np.radians(degrees)), [1, -1, 1, -1])
+    return drbf.Array(0.4 * np.arange(4), angles="azimuth").steering(degrees) * facing
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "positions, convention, pattern, sources",
+    [
+        (np.zeros((3, 2)), "compass", loops_and_whip, [70, 190]),
+        (np.zeros(3), "broadside", loops_and_whip, [-140, 20]),
+        ([[0, 0, 0], [0, 0, 0], [0, 0, 0.001]], "azimuth", loops_and_whip, [-100, 30]),
+        ([0, 0.002, 0.004], "azimuth", loops_and_whip, [-100, 30]),
+        (0.4 * np.arange(4), "azimuth", cardioids, [-100, 50]),
+    ],
+)
+def test_the_response_decides_what_an_array_resolves(positions, convention, pattern, sources):
+    angles, a = np.arange(-180.0, 180, 5), pattern(np.array(sources)).T
+    array = drbf.Array(positions, angles=convention, response=(angles, pattern(angles)))
+    waves = np.random.default_rng(0).standard_normal((2 + len(a), 400, 2)) @ [1, 1j]
+    x = a @ waves[:2] + 0.03 * waves[2:]
+    assert sorted(drbf.find_sources(x, array, sources[0]).angles) == pytest.approx(sources, abs=2)
+    for method in "auto", "ipn", "ipn-music":
+        passed = abs(drbf.beamform(x, array, sources[0], method).weights.conj() @ a)
+        assert passed[1] < 0.1 * passed[0]
+
+
+@pytest.mark.parametrize("response", [None, ([0], [[1, 2, 3]])])
+def test_sensors_at_one_point_need_a_response_that_changes_with_the_angle(response):
+    with pytest.raises(ValueError, match="several angles"):
+        drbf.Array(np.zeros(3), response=response)

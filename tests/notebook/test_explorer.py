@@ -33,9 +33,23 @@ def pixels(png):
     return np.asarray(Image.open(BytesIO(png)))
 
 
-def test_the_picture_follows_the_controls():
+def opened():
+    """The buttons, each menu or box by its label, the picture and the note."""
     buttons, inputs, picture, note = explorer.controls().children
-    inputs = {widget.description: widget for widget in inputs.children}
+    parts = [getattr(each, "children", [each]) for each in inputs.children]
+    return buttons, {part[0].description: part[-1] for part in parts}, picture, note
+
+
+@pytest.mark.parametrize(
+    "text, words", [("ten", "a number"), ("1,000", "comma"), ("-1", "between"), ("nan", "finite")]
+)
+def test_what_cannot_be_read_is_named(text, words):
+    with pytest.raises(ValueError, match=words):
+        explorer.typed(text, explorer.NUMBERS["delta1"])
+
+
+def test_the_picture_follows_the_controls():
+    buttons, inputs, picture, note = opened()
     assert len(inputs) == len(asdict(explorer.Choice()))
 
     def shows(choice):
@@ -45,19 +59,18 @@ def test_the_picture_follows_the_controls():
     for button, choice in zip(buttons.children, explorer.PRESETS.values(), strict=True):
         button.click()
         assert shows(choice)
-    inputs["δ₁"].value = 10
+    inputs["δ₁"].value = "10"
     assert shows(replace(choice, delta1=10)) and not shows(choice)
-    inputs["Sector (°)"].value = 6
+    inputs["Sector (°)"].value = "6"
     assert shows(replace(choice, delta1=10, sector=6)) and not shows(replace(choice, delta1=10))
     assert not note.value
 
 
 def test_the_controls_do_what_they_say():
-    _, inputs, picture, note = explorer.controls().children
-    inputs = {widget.description: widget for widget in inputs.children}
+    _, inputs, picture, note = opened()
     inputs["Mismatch"].value = "text"
     inputs["Method"].value = "ipn-dl"
-    inputs["ε"].value = 0.0042  # as typed
+    inputs["ε"].value = "0,0042"  # as typed
     choice = explorer.Choice("ipn-dl", model="text", epsilon=0.0042)
     result = explorer.evaluate(choice)
     assert np.array_equal(pixels(picture.value), pixels(explorer.Screen().png(result)))
@@ -65,7 +78,7 @@ def test_the_controls_do_what_they_say():
     swept = drbf.trial_sinr(scene, 25, 30, explorer.TRIALS, methods=[method])
     assert result.mean_db["ipn-dl"] == pytest.approx(swept.mean().item())
     inputs["Method"].value = "capon"
-    inputs["Close (°)"].value = -28
+    inputs["Close (°)"].value = "−28"
     assert inputs["ε"].disabled and "inside the sector" in note.value
 
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from io import BytesIO
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
+from PIL import Image
 
 import drbf
 from drbf.cli import main, reproduce
@@ -155,6 +157,20 @@ def test_last_digits_do_not_reach_a_figures_files(project):
         return (project / "figure.pdf").read_bytes()
 
     assert files(0) == files(1e-10) != files(1e-3)
+
+
+@pytest.mark.parametrize("bar", [False, True])
+def test_a_picture_has_a_palette_unless_it_has_a_colour_bar(bar):
+    figure, [ax] = plots.titled("Title")
+    if bar:
+        plots.heat_map(ax, pd.DataFrame(np.eye(2)), "Label")
+    else:
+        plots.curves(ax, drbf.sweep(drbf.Scene(), [0, 10], trials=3))
+    stored = Image.open(BytesIO(figure_files.png(figure, 60)))
+    figure.savefig(whole := BytesIO(), dpi=60)
+    errors = abs(np.array(stored.convert("RGB"), int) - Image.open(whole).convert("RGB"))
+    assert stored.mode == ("RGB" if bar else "P")
+    assert errors.mean() < 1 and errors.max() <= (0 if bar else 40) and not errors[0, 0].any()
 
 
 def test_one_message_names_every_setting_that_cannot_work(tmp_path, monkeypatch, capsys):

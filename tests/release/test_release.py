@@ -1,10 +1,11 @@
 """What users wrote or stored with a release still works.
 
-The releases are 0.1.0 (2cc5e75), 0.2.0 (23d6599) and 0.3.0 (5839629).
+The releases are 0.1.0 (2cc5e75), 0.2.0 (23d6599), 0.3.0 (5839629) and 0.4.0 (a31850b).
 The files beside this one are from those releases: their `params.yaml`, the first one's `dvc.yaml`
 and examples, their modules, the names that they offered with signatures, and their tables' columns.
 """
 
+import json
 import re
 import shutil
 import subprocess
@@ -103,20 +104,20 @@ def test_a_table_keeps_its_columns(line):
     assert set(columns.split(",")) <= set(pd.read_csv(ROOT / "figures" / name))
 
 
-@pytest.fixture(params=["params.yaml", "params-0.2.0.yaml", "params-0.3.0.yaml"])
+@pytest.fixture(params=sorted(path.name for path in HERE.glob("params*.yaml")))
 def project(tmp_path, monkeypatch, request):
-    """Today's project with a user's released `params.yaml`, in which δ₁ is changed."""
+    """Today's project with a user's released `params.yaml`, with another δ₁ and their own sections."""
     reproduce.lay_out(tmp_path)
     old = (HERE / request.param).read_text("utf-8").replace("  delta1: 10 ", "  delta1: 77 ")
-    (tmp_path / "params.yaml").write_text(old, "utf-8")
+    own = "my_method:\n  trials: 5\n  seed: 1\nmine: {snr_db: 3}\nnote: text\n7: [1]\n"
+    (tmp_path / "params.yaml").write_text(old + own, "utf-8")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
 def values(project):
     return {
-        path.name: runner.declared(path)
-        | settings.validate(settings.from_params(path), runner.declared(path))
+        path.name: runner.declared(path) | runner.changed_settings(path, settings.from_params(path))
         for path in project.glob("notebooks/*.ipynb")
     }
 
@@ -137,3 +138,14 @@ def test_upgrade_adds_the_sections_that_dvc_needs_and_changes_nothing_else(proje
     assert needed <= settings.parse(new, "").keys()
     assert main(["upgrade"]) == 0
     assert (project / "params.yaml").read_bytes() == new
+
+
+@pytest.mark.parametrize("project", ["params.yaml"], indirect=True)
+def test_upgrade_divides_the_settings_between_a_shared_section_and_a_stages_own(project):
+    params = settings.parse((ROOT / "params.yaml").read_bytes(), "")
+    kept = {name: params[name] for name in params if name not in ("blend", "fig1", "fig2", "prior")}
+    (project / "params.yaml").write_text("".join(f"{k}: {json.dumps(kept[k])}\n" for k in kept))
+    assert main(["upgrade"]) == 0
+    for name in "11_fig1", "12_fig2":
+        path = project / f"notebooks/{name}.ipynb"
+        assert settings.from_params(path) == runner.declared(path)

@@ -59,10 +59,11 @@ def geometry(
     *,
     angles: str = "broadside",
     elevation: float = 0,
+    response: Any = None,
 ) -> Array:
     """The array at ``positions``: in wavelengths, or in metres if a wave ``speed`` is given.
 
-    With ``flip``, every phase has the other sign. ``angles`` and ``elevation`` are ``Array``'s.
+    With ``flip``, every phase has the other sign. The keywords are those of ``Array``.
 
     >>> geometry(np.array([0, 0.17]), frequency=1000, speed=340, flip=False)
     Array([0.0, 0.5])
@@ -72,7 +73,8 @@ def geometry(
             raise ValueError("lengths in metres need a frequency as well as a speed")
         wavelength = checks.positive("speed", speed) / checks.positive("frequency", frequency)
         positions = positions / wavelength
-    array = Array(-positions if flip else positions, angles=angles, elevation=elevation)
+    positions = -positions if flip else positions
+    array = Array(positions, angles=angles, elevation=elevation, response=response)
     if frequency is not None and speed is None:
         warnings.warn("lengths are read as wavelengths; for metres, give a speed", stacklevel=2)
     return array

@@ -37,15 +37,12 @@ stages:
   fair_comparison:
     cmd: python -m drbf run notebooks/20_fair_comparison.ipynb --in-place
     deps: [drbf, notebooks/20_fair_comparison.ipynb]
-    params: [monte_carlo.seed, array, scene, udl, grid, fair_comparison]
+    params: [monte_carlo.seed, array, scene, udl, fair_comparison]
     outs:
       - figures/fair_comparison.png: *kept
       - figures/fair_comparison.pdf: *kept
       - figures/fair_comparison.csv: *kept
       - figures/fair_comparison_retuned.csv: *kept
-      - figures/fair_comparison_period.png: *kept
-      - figures/fair_comparison_period.pdf: *kept
-      - figures/fair_comparison_period.csv: *kept
     metrics:
       - figures/fair_comparison.json: *kept
 
@@ -180,7 +177,7 @@ stages:
   rule:
     cmd: python -m drbf run notebooks/29_rule.ipynb --in-place
     deps: [drbf, notebooks/29_rule.ipynb]
-    params: [monte_carlo.seed, ablations, rule]
+    params: [monte_carlo.seed, rule]
     outs:
       - figures/rule.png: *kept
       - figures/rule.pdf: *kept
@@ -218,7 +215,7 @@ stages:
   ablation_grid:
     cmd: python -m drbf run notebooks/24_ablation_grid.ipynb --in-place
     deps: [drbf, notebooks/24_ablation_grid.ipynb]
-    params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, ablation_grid]
+    params: [monte_carlo, array, scene, udl, grid, rivals.ipn_epsilon, ablations, fair_comparison.separation_range, ablation_grid]
     outs:
       - figures/ablation_grid.png: *kept
       - figures/ablation_grid.pdf: *kept
@@ -230,6 +227,15 @@ stages:
       - figures/ablation_leak.pdf: *kept
       - figures/ablation_leak.csv: *kept
       - figures/ablation_grid_retuned.csv: *kept
+      - figures/peak_grid.png: *kept
+      - figures/peak_grid.pdf: *kept
+      - figures/peak_grid.csv: *kept
+      - figures/fair_comparison_period.png: *kept
+      - figures/fair_comparison_period.pdf: *kept
+      - figures/fair_comparison_period.csv: *kept
+      - figures/fig4_exact.png: *kept
+      - figures/fig4_exact.pdf: *kept
+      - figures/fig4_exact.csv: *kept
 
   guarantee:
     cmd: python -m drbf run notebooks/08_guarantee.ipynb --in-place
@@ -303,7 +309,7 @@ stages:
   peak_model:
     cmd: python -m drbf run notebooks/09_peak_model.ipynb --in-place
     deps: [drbf, notebooks/09_peak_model.ipynb]
-    params: [monte_carlo.seed, array, scene, udl.delta1, udl.delta2, udl.epsilon, grid, peak_model]
+    params: [monte_carlo.seed, array, scene, udl.delta1, udl.delta2, udl.epsilon, peak_model]
     outs:
       - figures/peak_shape.png: *kept
       - figures/peak_shape.pdf: *kept
@@ -313,9 +319,6 @@ stages:
       - figures/peak_area.png: *kept
       - figures/peak_area.pdf: *kept
       - figures/peak_area.csv: *kept
-      - figures/peak_grid.png: *kept
-      - figures/peak_grid.pdf: *kept
-      - figures/peak_grid.csv: *kept
       - figures/peak_effects.png: *kept
       - figures/peak_effects.pdf: *kept
       - figures/peak_effects.csv: *kept

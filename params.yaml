@@ -81,6 +81,8 @@ peak_model:
   delta2s: [0, 0.01, 1]
   near: 6  # the separation at which the three effects of δ₁ are told apart
   snrs: [0, 10]  # dB, for that experiment
+  step: 0.002  # radians between the angles of a reconstruction from sample covariances
+  windows: [3, 8]  # degrees on either side of an interferer that count as its peak
 
 steering_methods:
   trials: 100  # Monte Carlo trials for each point of a curve
@@ -147,20 +149,22 @@ ablation_resolution:
   separations: [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]  # degrees
   delta1s: [0.1, 2, 6, 10000]  # with δ₂ = 0, as in Fig. 3
   epsilon: 0.01  # the loading of Capon-DL
+  radii: [0.01, 0.03, 0.1, 0.3, 1]  # of an uncertainty set around the steering vector
 
 ablation_grid:
   snr_db: 25
   snr_range: [0, 40, 5]  # dB, for the width of a peak
   steps: [0.002, 0.005, 0.01, 0.02, 0.04]  # radians
   epsilons: [0, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02]  # for the leak
-  tuning_loadings: [0, 0.01, 0.1, 1]  # for δ₂ and ε, when they are tuned for any offset
+  tuning_loadings: []  # values of δ₂ and ε to choose from, in place of the tuner's search
   offsets: [0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875]  # of the close interferer, in steps
+  curve_snr_range: [-20, 30, 2]  # dB, for Fig. 4(a)
 
 ablation_scene:
-  snrs: [-10, 0, 10, 15, 20, 25, 30]  # dB
+  snrs: [-10, 0, 10, 20, 25, 30]  # dB
   snr_db: 25  # for the curves
   error_stds: [0, 0.01, 0.03, 0.1, 0.2]  # of each entry of the steering mismatch
-  separations: [6, 7.8, 8, 8.2, 10, 15, 30]  # degrees from the signal to the close interferer
+  separations: [6, 8, 10, 15, 30]  # degrees from the signal to the close interferer
   scales: [0.000001, 0.01, 0.1, 1, 10, 100, 10000]  # of all powers
 
 ablation_separation:
@@ -176,26 +180,29 @@ ablation_separation:
   pointing_errors: [-2, -1, 0, 1, 2, 3, 4]  # degrees; positive is away from the interferer
 
 fair_comparison:
-  baselines: [ipn, ipn-dl, ipn-maxent, ipn-music, urglq, capon-dl]
+  step: exact  # the integral of eq. (10), or a grid's step in radians
+  baselines: [capon-dl, ipn, ipn-dl, ipn-maxent, ipn-corrected, meps, urglq, ipn-music]
   models: [per-trial, text]  # of the steering mismatch
   gain_std: 0.05  # of each sensor's gain, in the further case of gain and phase errors
   phase_std: 5  # of its phase, in degrees
   separations: [6, 7, 8, 10, 14, 20]  # degrees from the signal to the first interferer
   jitter: 0.5  # degrees by which each interferer's direction varies between trials, at most
-  snr_range: [-10, 30, 5]  # dB
-  trials: 200  # Monte Carlo trials for each point
-  tuning_trials: 30  # from the next seed
-  candidates: 20  # for each method that has parameters
-  snr_db: 25  # for the curve of Fig. 4's SINR improvement
-  separation_range: [6, 11, 0.05]  # degrees, for that curve
+  snr_range: [-10, 30, 10]  # dB
+  trials: 100  # Monte Carlo trials for each point
+  tuning_trials: 24  # from the next seed
+  candidates: 1  # the least size of the tuner's first grid
+  snr_db: 30  # where the chosen parameters are shown
+  separation_range: [6, 11, 0.05]  # degrees, for the curve of notebook 24
 
 rule:
+  models: [per-trial, text]  # of the steering mismatch
   trials: 16  # for each scenario and SNR
   snrs: [-10, 0, 10, 20, 30]  # dB
   scene_count: 36  # to choose the rule on; twice as many judge it
   high_factors: [0, 1, 100]  # δ₁ − δ₂, in largest eigenvalues
   low_factors: [0, 1, 10]  # δ₂, in noise powers
   last_factors: [0, 0.01, 0.1, 1]  # ε, in noise powers
+  one_setting: [10000000000, 10, 0.001]  # δ₁, δ₂ and ε of notebook 20, in noise powers
 
 evidence:
   snr_range: [-20, 30, 5]  # dB
@@ -208,10 +215,10 @@ evidence:
   spectrum_delta1s: [2, 6]
   spectrum_epsilon: 0.01
   separations: [2, 3, 4]  # degrees, over which resolution is averaged
-  tuning_trials: 32  # from the next seed
-  tuning_loadings: [0, 0.001, 0.01, 0.1, 1, 10]  # for every δ₂ and ε; × 10 for Capon-DL
-  tuning_delta1s: [0, 10, 1000, 100000]
-  tuning_floors: [0, 0.00001, 0.001, 0.1]
+  tuning_trials: 24  # from the next seed
+  tuning_loadings: []  # values of every δ₂ and ε to choose from, in place of the tuner's search
+  tuning_delta1s: []  # the same for δ₁
+  tuning_floors: []  # and for the floor of IPN-MaxEnt
   hard_snr: 10  # dB; with the next, where MaxEnt's bias is looked for
   hard_snapshots: 12
   search_separations: [8, 10, 14]  # degrees, where a gain of loading for IPN is looked for

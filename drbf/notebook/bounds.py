@@ -50,7 +50,16 @@ _BOUNDS: dict[str, Callable[[str, Any], Any]] = {
     "angle_band prior_sectors pointing_errors": partial(checks.scalar, low=-90, high=90),
 }
 #: Lists whose items have their places. In the other lists, a repeated item counts once.
-_ORDERED = ("_range", "angles", "powers", "positions", "coupling", "microphones", "sources")
+_ORDERED = (
+    "_range",
+    "angles",
+    "powers",
+    "positions",
+    "coupling",
+    "microphones",
+    "sources",
+    "one_setting",
+)
 
 
 def span(first_last_step: Sequence[float]) -> np.ndarray:
@@ -118,7 +127,7 @@ def _items(values: Mapping[str, Any], names: str) -> Iterator[tuple[str, Any]]:
 
 def contradictions(values: Mapping[str, Any]) -> Iterator[str]:
     """What is wrong with the settings of a simulation on a uniform linear array, taken together."""
-    if empty := [name for name in values if values[name] == []]:
+    if empty := [name for name in values if values[name] == [] and "tuning_" not in name]:
         raise ValueError(f"{empty[0]} is empty")
     array = ula(values.get("sensors", 10), values.get("spacing", 0.5))
     keywords = {field.name for field in fields(Scene)} - {"angles", "powers"}

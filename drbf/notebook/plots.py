@@ -269,7 +269,7 @@ def _sources_in_words(scene: Scene, omitted: Collection[str]) -> list[str]:
             interferers.append(f"INR {listing([scene.inr_db], ' dB')}")
     if len(angles) and interferers:
         parts.append(f"interferer{'s' * (len(angles) > 1)} {', '.join(interferers)}")
-    return parts + [f"signal power {scene.powers[0]:g}"] * (scene.powers[0] != 1)
+    return parts + [f"signal power {scene.powers[0]:g}"] * int(scene.powers[0] != 1)
 
 
 def scenario(scene: Scene, *omitted: str, snapshots: int = 0, snr_db: float | None = None) -> str:

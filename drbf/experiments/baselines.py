@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from drbf import checks
-from drbf.experiments.own_methods import value_of
+from drbf.experiments.own_methods import FIRST_PRIVATE_SEED, value_of
 from drbf.experiments.parameters import Scale, parameters
 from drbf.methods import BEAMFORMERS, resolve
 from drbf.methods.beamformers import STEP
@@ -20,8 +20,8 @@ _USE_THE_SECTOR = ("ipn", "meps", "urglq", "lcmv", "bayesian-doa", "pattern-", "
 
 
 def private_seeds(seed: int) -> tuple[int, int]:
-    """Seeds for the test and for the tuning, far from any that a user gives for training data."""
-    first = 2**100 + 2 * checks.integer("seed", seed)
+    """The seeds of the test trials and of the tuning trials, which no method was trained on."""
+    first = FIRST_PRIVATE_SEED + 2 * checks.integer("seed", seed)
     return first, first + 1
 
 

@@ -184,8 +184,11 @@ def _weights(source: Any, shape: tuple[int, ...], trials_id: int) -> np.ndarray:
 
 def _scene_of(settings: Mapping[str, Any], ipn: np.ndarray) -> Scene:
     """The scenario of a file of trials, if its settings give its true covariances ``ipn`` again."""
-    keywords = {f.name: settings[f.name] for f in fields(Scene) if f.name in settings}
-    scene = Scene(**keywords | {"array": Array(settings["array"]), "vectors": None})
+    keywords: dict[str, Any] = {
+        f.name: settings[f.name] for f in fields(Scene) if f.name in settings
+    }
+    keywords.update(array=Array(settings["array"]), vectors=None)
+    scene = Scene(**keywords)
     first = scene.draw(settings["snr_db"][:1], [settings["snapshots"]], [0], settings["seed"])
     if settings["vectors"] or not np.allclose(first.ipn[0, 0], ipn[0, 0]):
         raise ValueError(
@@ -243,7 +246,7 @@ def score_trials(
         p = np.argmin(abs(np.subtract(settings["snr_db"], 5)))  # where faults are plainest
         if pitfalls.is_conjugated(w[p], saved["look_vector"][p], signal[p], ipn[p]):
             warn(f"{label} {pitfalls.CONJUGATED} In MATLAB, w' conjugates.", stacklevel=2)
-        elif pitfalls.ignores_its_trials(w[p], saved["x"][p]):
+        elif pitfalls.ignores_its_trials(w[p], saved["x"][p], signal[p], ipn[p]):
             warn(f"{label} may be from another file of trials, or in another order", stacklevel=2)
     if not columns:
         raise ValueError("weights is empty")

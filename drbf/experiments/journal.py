@@ -51,7 +51,7 @@ def _tex(text: str) -> str:
 
 def _points(line: str) -> float:
     """The width of a line in Times of 8 pt, with a twentieth to spare."""
-    font = FontProperties(["STIXGeneral", "DejaVu Sans"], size=8)
+    font = FontProperties(family=["STIXGeneral", "DejaVu Sans"], size=8)
     line = re.sub(r"[^ -~]", "U+0000", line)  # as it may be printed
     return 1.05 * TextToPath().get_text_width_height_descent(line, font, ismath=False)[0]
 
@@ -149,7 +149,7 @@ def _curves(
     if y == "response_db":
         ax.set(xlim=(table.angle.min(), table.angle.max()), ylim=(-80, 3))
         for number, line in enumerate(ax.lines):  # by angle, or most would stand in the nulls
-            count = len(line.get_xydata())
+            count = table.angle.nunique()
             line.set_markevery((count * (number + 1) // (6 * len(ax.lines) + 6), count // 6))
         plots.mark_sources(ax, table.dropna().sort_values("source").angle.unique().tolist())
 

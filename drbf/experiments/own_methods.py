@@ -21,6 +21,7 @@ from drbf.simulation import calls
 from drbf.simulation.scenes import Scene, Trials
 from drbf.simulation.sweep import Method, TimesNoise, built_in_weights, scaled, trial_sinr
 
+FIRST_PRIVATE_SEED = 2**100  # far from any seed that a user gives for training data
 PROCESSES = 2  # for each file
 TAKE_FROM_X = (
     "A method meets other scenarios too, so take N and L from x, as in N, L = x.shape, and the "
@@ -78,7 +79,9 @@ def from_cells(
     processes : int
         Their number.
     """
-    pairs = {label: (entry, {}) if callable(entry) else entry for label, entry in entries.items()}
+    pairs: dict[str, Any] = {
+        label: (entry, {}) if callable(entry) else entry for label, entry in entries.items()
+    }
     functions = {label: function for label, (function, _) in pairs.items()}
     for label, function in functions.items():
         if isinstance(function, FunctionType) and function.__globals__["__name__"] == "__main__":
@@ -152,9 +155,8 @@ def try_out(own: Mapping[str, Sequence[Any]], scene: Scene, snr_db: Any, snapsho
     for label, candidates in own.items():
         errors = []
         for candidate in candidates:
-            sinr = trial_sinr(
-                scene, snr_db, snapshots, 1, methods={label: candidate}, errors="omit"
-            )
+            job = scene, snr_db, snapshots, 1, FIRST_PRIVATE_SEED - 1
+            sinr = trial_sinr(*job, methods={label: candidate}, errors="omit")
             if sinr.notna().any(axis=None):
                 break
             errors.append(sinr.attrs["omitted"][0][-1])

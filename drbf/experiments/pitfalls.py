@@ -46,7 +46,7 @@ def of_choice(
         best = chosen[name]
         if len(values) > 1 and isinstance(best, Real | TimesNoise) and best is not True and best:
             kind = TimesNoise if isinstance(best, TimesNoise) else Real
-            sizes = [getattr(v, "factor", v) for v in values if isinstance(v, kind)]
+            sizes: list[Any] = [getattr(v, "factor", v) for v in values if isinstance(v, kind)]
             if getattr(best, "factor", best) in (min(sizes), max(sizes)):
                 value = in_words({name: best})
                 yield f"The best value for {label}, {value}, is at the end of your list; extend it."
@@ -55,8 +55,9 @@ def of_choice(
 def is_conjugated(w: np.ndarray, a: np.ndarray, signal: np.ndarray, ipn: np.ndarray) -> bool:
     """Whether weights seem to be conjugated, or to come from steering vectors of the other sign.
 
-    Either fault makes them pass the mirror image ā of the look vector in its place. Near broadside
-    the two are alike, but there conjugated weights also have their nulls on the wrong side.
+    Either fault moves the main lobe, and the constraint that wᴴa is real, to the mirror image ā of
+    the look vector. Near broadside the two are alike, but conjugated weights then still have their
+    nulls on the wrong side.
 
     Parameters
     ----------
@@ -67,25 +68,36 @@ def is_conjugated(w: np.ndarray, a: np.ndarray, signal: np.ndarray, ipn: np.ndar
     """
     w, a = w / np.linalg.norm(w, axis=-1, keepdims=True), a.reshape(-1, a.shape[-1])
     look, mirror = np.vecdot(w, a), np.vecdot(w, a.conj())
-    has_main_lobe = np.median(abs(mirror)) ** 2 > 0.3 * a.shape[-1]
-    is_constrained = np.median(abs(np.angle(mirror))) < 0.1 < np.median(abs(np.angle(look)))
-    if np.median(abs(mirror)) > 1.5 * np.median(abs(look)) and (has_main_lobe or is_constrained):
+    has_main_lobe = np.median(abs(mirror)) > max(
+        1.5 * np.median(abs(look)), (0.3 * a.shape[-1]) ** 0.5
+    )
+    look_phase, mirror_phase = (np.median(abs(np.angle(response))) for response in (look, mirror))
+    if look_phase < 0.05 and mirror_phase > 0.2:
+        return False
+    if has_main_lobe or (mirror_phase < 0.05 and look_phase > 0.2):
         return True
     keeps_signal = np.median(quadratic(w.conj(), signal)) > 0.8 * np.median(quadratic(w, signal))
-    return keeps_signal and np.median(quadratic(w, ipn)) > 4 * np.median(quadratic(w.conj(), ipn))
+    unwanted, mirrored = (np.median(quadratic(v, ipn)) for v in (w, w.conj()))
+    noise = np.median(np.linalg.eigvalsh(ipn))
+    return keeps_signal and mirrored < min(unwanted / 4, 5 * noise)
 
 
-def ignores_its_trials(w: np.ndarray, x: np.ndarray) -> bool:
-    """Whether weights vary between trials, and yet fit their own snapshots no better than others.
+def ignores_its_trials(w: np.ndarray, x: np.ndarray, signal: np.ndarray, ipn: np.ndarray) -> bool:
+    """Whether weights vary between trials, and yet suit their own trials no more than the others.
 
     Parameters
     ----------
     w : (trials, N) array
     x : (trials, N, L) array
+    signal, ipn : (trials, N, N) array
+        The true covariances.
     """
-    w, x = w[:200] / np.linalg.norm(w[:200], axis=-1, keepdims=True), x[:200]
-    if len(w) < 8 or np.mean(abs(w.conj() @ w.T)) > 0.9:  # too little to tell by
+    w = w[:100] / np.linalg.norm(w[:100], axis=-1, keepdims=True)
+    if len(w) < 8 or np.mean(abs(w.conj() @ w.T)) > 0.8:  # too little to tell by
         return False
-    power = np.log(quadratic(w[:, None], x @ x.conj().mT))  # of each w on each trial's snapshots
-    power += power.mean() - power.mean(axis=0) - power.mean(axis=1, keepdims=True)
-    return abs(power.diagonal().mean()) < 3 * power.std() / np.sqrt(len(w))
+    for covariances in x[:100] @ x[:100].conj().mT, signal[:100], ipn[:100]:
+        power = np.log(abs(quadratic(w[:, None], covariances)))  # of each w in each trial
+        power += power.mean() - power.mean(axis=0) - power.mean(axis=1, keepdims=True)
+        if abs(power.diagonal().mean()) > 2.5 * power.std() / np.sqrt(len(w)) + 1e-9:
+            return False
+    return True

@@ -13,6 +13,7 @@ from scipy.io import loadmat, savemat
 
 import drbf
 from drbf import checks
+from drbf.experiments.journal import redraw
 from drbf.simulation.scenes import MISMATCHES
 
 JOB = {"snr_db": [20, -5], "snapshots": 12, "trials": 3, "seed": 7}
@@ -59,15 +60,54 @@ def test_weights_can_come_in_a_file(trials, tmp_path, name):
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs GNU Octave")
-def test_the_guides_matlab_runs_in_octave(trials, tmp_path):
-    [code] = re.findall(
-        r"```matlab\n(.*?)```", (ROOT / "docs/your_method.md").read_text("utf-8"), re.S
-    )
-    shutil.copy(trials, tmp_path / "trials.mat")
-    subprocess.run(
-        ["octave-cli", "--norc", "--no-history", "--eval", code], cwd=tmp_path, check=True
-    )
-    assert_is_the_sweep(drbf.score_trials(trials, tmp_path / "weights.mat"), SCENES["own"])
+def test_the_manuals_recipe_runs_in_octave(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    manual = (ROOT / "docs/your_method.md").read_text("utf-8").split("## A method in MATLAB")[1]
+    write, matlab, score = re.findall(r"```\w+\n(.*?)```", manual, re.S)
+    exec(write.replace("trials=100", "trials=10"), space := {"redraw": redraw})
+    subprocess.run(["octave-cli", "--norc", "--no-history", "--eval", matlab], check=True)
+    exec(score.replace(', "meps"', ""), space)
+    sinr = drbf.trial_sinr(space["scene"], [0, 10, 20], 30, 10, methods=["capon-dl"])
+    mine, tuned = (space["table"].set_index("method").loc[m] for m in ("Mine", "capon-dl"))
+    np.testing.assert_allclose(mine.sinr_db, sinr["capon-dl"].groupby("snr_db").mean())
+    np.testing.assert_allclose(mine.gain_db, mine.sinr_db.to_numpy() - tuned.sinr_db)
+    assert (tmp_path / "matlab.pdf").exists()
+    exec(write.replace("trials=100, seed=0", "trials=10, seed=1"), space)
+    with pytest.raises(ValueError, match="weights.mat was computed from another file"):
+        exec(score, space)
+
+
+def test_published_baselines_see_the_files_trials(trials):
+    saved = loadmat(trials)
+    loading = 40 / 10 ** (np.array(JOB["snr_db"]) / 10)  # ten times the noise power
+    r = saved["x"] @ saved["x"].conj().mT / 12 + loading[:, None, None, None] * np.eye(10)
+    w = np.linalg.solve(r, saved["look_vector"][..., None])[..., 0]
+    table = drbf.score_trials(trials, w, baselines=["capon-dl"], tuning=False)
+    np.testing.assert_allclose(table.query("method == 'weights'").gain_db, 0, atol=1e-8)
+
+
+@pytest.mark.parametrize("look", [0, 20])
+@pytest.mark.filterwarnings("error")
+def test_doubtful_weights_get_a_warning(tmp_path, look):
+    scene = drbf.Scene(angles=(look, -45, 60), model="none", phase_std=2)
+    for seed in 0, 1:
+        drbf.save_trials(tmp_path / f"{seed}.mat", scene, 10, 12, 20, seed)
+    w = loaded_capon(saved := loadmat(path := tmp_path / "0.mat"))
+    pd.testing.assert_frame_equal(drbf.score_trials(path, w), drbf.score_trials(path, w[0]))
+    other_sign = loaded_capon(saved | {"look_vector": saved["look_vector"].conj()})
+    for wrong in [w.conj(), other_sign][: 1 + bool(look)]:
+        with pytest.warns(UserWarning, match="conjugated"):
+            drbf.score_trials(path, wrong)
+    with pytest.warns(UserWarning, match="another file"):
+        drbf.score_trials(tmp_path / "1.mat", w)
+
+
+@pytest.mark.parametrize("kind", ["cell array", "struct"])
+def test_a_cell_array_or_a_struct_is_named(trials, tmp_path, kind):
+    content = {"w": GOOD} if kind == "struct" else np.array([GOOD, "x"], object)
+    savemat(tmp_path / "w.mat", {"weights": content})
+    with pytest.raises(ValueError, match=f"w.mat must be numbers, not a {kind}.*; save one"):
+        drbf.score_trials(trials, tmp_path / "w.mat")
 
 
 @pytest.mark.parametrize(

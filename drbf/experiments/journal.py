@@ -102,7 +102,9 @@ def for_csv(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(method=table.method.str.replace(r"^(?=[=+@-])", "'", regex=True))
 
 
-scenario = plots.scenario  # for released notebooks
+def scenario(scene: Any, *omitted: str, **fixed: Any) -> str:
+    """``plots.scenario``, for released notebooks."""
+    return plots.scenario(scene, *omitted, **fixed)
 
 
 def print_omissions(table: pd.DataFrame, x: str) -> None:

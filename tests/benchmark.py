@@ -1,7 +1,8 @@
 """`make bench`: speed beside the last release, and growth of time and memory.
 
 `make bench BENCH=waits` times `make paper`, `make figures` and `make test` instead, at the last
-commit and at the release. `make bench BENCH=own` times only a user's own functions.
+commit and at the release. `BENCH=own` times only a user's own functions, and `BENCH=exact` only the
+exact integral.
 """
 
 import json
@@ -16,6 +17,7 @@ from pathlib import Path
 
 os.environ["TQDM_DISABLE"] = "1"
 
+import loky  # noqa: E402
 import numpy as np  # noqa: E402
 import psutil  # noqa: E402
 import soundfile  # noqa: E402
@@ -25,12 +27,11 @@ from threadpoolctl import threadpool_limits  # noqa: E402
 import drbf  # noqa: E402
 from drbf import cli  # noqa: E402
 from drbf.experiments.leaderboard import figure_methods  # noqa: E402
-from drbf.experiments.own_methods import try_out  # noqa: E402
 from drbf.methods.inputs import Manifold  # noqa: E402
 from drbf.simulation import parallel  # noqa: E402
 
 SNRS = range(-20, 31)
-ROOT, RELEASE = Path(__file__).resolve().parents[1], "5839629"
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "a31850b"
 
 
 def seconds(function, clock=time.perf_counter):
@@ -82,6 +83,21 @@ def speed(release, rounds=15):
     print(f"\nThe sweep takes {np.median(times[:, 1] / times[:, 2]):.2f} of the release's time.")
 
 
+def exact_integral(rounds=5):
+    """The four reconstructions of Fig. 4a with the integral and on a fine grid, in turn."""
+    print("\n| Sensors | SNRs | Exact (µs) | 0.001 rad (µs) | Ratio |\n|---|---|---|---|---|")
+    for sensors, snrs, trials in (4, 51, 40), (10, 51, 40), (10, 1, 500), (32, 51, 6), (64, 11, 4):
+        scene = drbf.Scene(array=drbf.ula(sensors), model="per-trial")
+        run = partial(drbf.sweep, scene, np.linspace(30, -20, snrs), 3 * sensors, trials)
+        jobs = [
+            partial(run, methods=figure_methods({}, step, 0.1, 0.01, 1e-5))
+            for step in ("exact", 0.001)
+        ]
+        times = np.array([[seconds(job, time.process_time) for job in jobs] for _ in range(rounds)])
+        each = " | ".join(f"{t * 1e6:,.0f}" for t in np.median(times, axis=0) / (snrs * trials))
+        print(f"| {sensors} | {snrs} | {each} | {np.median(times[:, 0] / times[:, 1]):.2f} |")
+
+
 def loaded_capon(x, manifold):
     r = x @ x.conj().T / x.shape[1]
     return np.linalg.solve(r + 0.1 * np.eye(len(r)), manifold.look_vector)
@@ -98,7 +114,7 @@ def own_functions(rounds=7):
     scene = drbf.Scene()
     drawn = scene.draw(SNRS, [30] * len(SNRS), range(200))
     xs, manifold = drawn.data.x.reshape(-1, 10, 30), Manifold(scene.array, scene.angles[0])
-    pool = try_out({"slow": [(slow, {})]}, scene, 0, 30)
+    pool = loky.get_reusable_executor()
     slow_sweep = partial(drbf.sweep, scene, SNRS[::5], trials=100, methods=slow)
     pairs = {
         "A cheap function: the sweep's time over that of the bare calls": (
@@ -223,6 +239,8 @@ if __name__ == "__main__":
         print(seconds(lambda: job(**options)), peak_megabytes())
     elif sys.argv[1:] == ["own"]:
         own_functions()
+    elif sys.argv[1:] == ["exact"]:
+        exact_integral()
     else:
         print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}")
         with tempfile.TemporaryDirectory() as scratch:
@@ -232,6 +250,7 @@ if __name__ == "__main__":
                 waits(clone(Path(scratch, "now"), head.strip()), release)
             else:
                 speed(release)
+                exact_integral()
                 own_functions()
                 growth()
                 recordings()

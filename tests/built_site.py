@@ -175,7 +175,9 @@ def test_a_solution_is_hidden_until_it_is_asked_for(home, phone):
             phone.goto(f"{home}notebooks/{path.stem}.html")
             assert phone.locator("details.solution").count() == count
             shown = phone.locator("section#solutions section").all_inner_texts()
-            rest = re.sub(r"Solution \d¶?|Show the solution|Back to the exercise", "", "".join(shown))
+            rest = re.sub(
+                r"Solution \d¶?|Show the solution|Back to the exercise", "", "".join(shown)
+            )
             assert re.fullmatch(r"\s*(In this run.*)?", rest, re.S), path.name
             last = phone.locator("details.solution").last
             last.locator("summary").first.click()

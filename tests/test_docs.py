@@ -18,10 +18,11 @@ from drbf.simulation.statistics import agreement
 FIG4 = "model == 'authors' & snr_db == 25"
 LOADINGS = FIG4 + " & delta1 == {} & delta2 == {} & epsilon == {}"
 MOVED = "varied == 'separation' & snr_db == 25 & model == '{}' & value == {}"
-TUNED = "method == '{}' & snr_db == {}"
+TUNED = "method == 'balanced, tuned' & model == '{}' & snr_db == {}"
 EFFECT = "comparison == '{}' & model == '{}' & settings == '{}'"
 COVERED = "signal_in_data == {} & snr_db == 25 & snapshots == 30 & loading == '{}'"
 ERRORS = {"sinr_db": "stderr_db", "gain_db": "gain_stderr_db", "effect": "stderr"}
+ERRORS["paper_gain_db"] = "paper_gain_stderr_db"
 
 
 def text(name):
@@ -46,43 +47,46 @@ def agreeing():
     return f"{agreement(ours, theirs).agrees.sum():,} reference points"
 
 
+def exact(method, step):
+    return f"method == '{method}' & snr_db == 25 & step == '{step}'"
+
+
 def readme_phrases():
     unseen, fair = metrics("unseen"), metrics("fair_comparison")
-    udl = [value("ablation_loadings", LOADINGS.format(d, 0.01, 0.01)) for d in (10, 0)]
-    leads = [("authors", 8), ("authors", 8.2), ("text", 8)]
-    leads = [value("where_udl_wins", MOVED.format(*case), "gain_db") for case in leads]
-    close = (
-        -table("ablation_separation_tuned")
-        .query("method == 'balanced, tuned' & snr_db <= 10")
-        .gain_db
+    leads = [value("where_udl_wins", MOVED.format(m, 8), "gain_db") for m in ("authors", "text")]
+    on_grid, integral = (
+        value("fig4_exact", exact("ipn-udl", step)) - value("fig4_exact", exact("ipn", step))
+        for step in ("0.01", "exact")
     )
-    covering, small = (value("guarantee", COVERED.format(True, k)) for k in ("covering", "small"))
     return [
         agreeing(),
-        f"IPN-UDL is {leads[0]:.1f} dB ahead",
-        f"IPN-UDL reaches {udl[0]:.1f} dB",
-        f"it reaches {udl[1]:.1f} dB",
-        f"IPN-UDL is {-leads[1]:.1f} dB behind.",
-        f"by {close.min():.1f} to {close.max():.1f} dB",
-        f"by at most {fair['largest_lead_db']:.1f} dB",
-        f"trails by up to {fair['largest_deficit_db']:.1f} dB",
-        f"IPN-UDL is {-leads[2]:.1f} dB behind the paper's best baseline at",
-        f"an SINR of {covering:.1f} dB, where the usual one gives {small:.1f} dB",
+        f"IPN-UDL is {leads[0]:.1f} dB ahead]",
+        f"IPN-UDL is {on_grid:.1f} dB ahead of plain IPN on that grid, but [{-integral:.1f} dB",
+        f"each of {fair['points']:.0f} points",
+        f"at {fair['points_ahead_of_papers']:.0f} points, by up to "
+        f"{fair['largest_lead_over_papers_db']:.1f} dB, and trails at "
+        f"{fair['points_behind_papers']:.0f}.",
+        f"leads at {fair['points_ahead']:.0f} and trails at {fair['points_behind']:.0f},",
+        f"deficit of {-fair['median_difference_db']:.1f} dB",
+        f"a worst of {fair['largest_deficit_db']:.1f} dB",
+        f"IPN-UDL is {-leads[1]:.1f} dB behind the paper's best baseline at",
+        "without its final loading it is 0.2 dB ahead",  # notebook 25 checks it, in no table
         f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",
-        f"the best single baseline is {unseen['next_method_gap_db']:.1f} dB",
+        f"which is not tuned, is {unseen['next_method_gap_db']:.1f} dB",
         f"trails the best baseline by {-unseen['worst_gain_db']:.1f} dB",
     ]
 
 
-def cited(name, query, column="sinr_db", sign=1, *, notebook):
-    """The end of a row of the report: the value, its standard error, trials, seed and table."""
+def cited(name, query, column="sinr_db", sign=1, share=1, *, notebook):
+    """The end of a row of the report: the value, its standard error, trials, seed and table.
+
+    The table has that ``share`` of its notebook's trials.
+    """
     row = table(name).query(query)
     row = row.loc[(sign * row[column]).idxmax()]
     declared = runner.declared(ROOT / "notebooks" / f"{notebook}.ipynb")
-    mean, trials = (
-        f"{sign * row[column]:z.2f}".replace("-", "−"),
-        declared.get("draws") or declared["trials"],
-    )
+    mean = f"{sign * row[column]:z.2f}".replace("-", "−")
+    trials = round(share * (declared.get("draws") or declared["trials"]))
     cells = [mean, f"{row[ERRORS[column]]:.2f}", f"{trials:,}", declared["seed"]]
     return "| " + " | ".join(map(str, cells)) + f" | [`{name}.csv`](../figures/{name}.csv) |"
 
@@ -98,9 +102,6 @@ def report_rows():
         for kind, tuning in ("paper", "before"), ("retuned", "after"):
             words = f"Mean lead at high SNR {tuning} tuning, {name}"
             rows[words] = of["26"]("evidence", EFFECT.format("lead, high", model, kind), "effect")
-    rows["Lead at 25 dB with the interferer 0.2° further away"] = of["25"](
-        "where_udl_wins", MOVED.format("authors", 8.2), "gain_db"
-    )
     for words, loadings in {
         "IPN-UDL with the paper's parameters": (10, 0.01, 0.01),
         "The same with δ₁ = 0": (0, 0.01, 0.01),
@@ -109,20 +110,20 @@ def report_rows():
     }.items():
         rows[words] = of["22"]("ablation_loadings", LOADINGS.format(*loadings))
     for method, name in ("ipn", "IPN"), ("ipn-udl", "IPN-UDL"):
-        for step in 0.01, 0.002:
-            query = f"model == 'authors' & varied == 'step' & step == {step} & method == '{method}'"
-            rows[f"{name} with a grid step of {step} rad"] = of["24"]("ablation_grid", query)
-    for method, name in ("balanced, tuned", "tuned balanced loading"), ("ipn-music", "IPN-MUSIC"):
+        for step, words in ("0.01", "on the authors' grid"), ("exact", "with the exact integral"):
+            rows[f"{name} {words}"] = of["24"]("fig4_exact", exact(method, step), share=0.4)
+    for model, name in ("authors", "authors' mismatch"), ("text", "10% mismatch"):
         for snr in -5, 0, 10, 25:
-            words = f"Lead over {name} at an input SNR of {snr} dB".replace("-5", "−5")
-            rows[words] = of["28"](
-                "ablation_separation_tuned", TUNED.format(method, snr), "gain_db", -1
+            words = f"Lead over tuned balanced loading at an input SNR of {snr} dB, {name}"
+            rows[words.replace("-5", "−5")] = of["28"](
+                "ablation_separation_tuned", TUNED.format(model, snr), "gain_db", -1
             )
-    for words, sign in (
-        ("Largest lead over the best baseline", 1),
-        ("Largest deficit against the best baseline", -1),
+    for words, column, sign in (
+        ("Largest lead over the best of the paper's baselines", "paper_gain_db", 1),
+        ("Largest lead over the best of all baselines", "gain_db", 1),
+        ("Largest deficit against the best of all baselines", "gain_db", -1),
     ):
-        rows[words] = of["20"]("fair_comparison", "method == 'ipn-udl'", "gain_db", sign)
+        rows[words] = of["20"]("fair_comparison", "method == 'ipn-udl'", column, sign)
     for n, baseline in (1, "capon"), (2, "capon-regularized"):
         for method, name in {baseline: plots.name(baseline), "": "Capon-Bayesian, best β"}.items():
             query = f"snr_db == 30 & method == '{method or 'capon-bayesian'}'"
@@ -150,8 +151,11 @@ def report_phrases():
     return [
         agreeing(),
         *report_rows(),
-        f"it leads by at most {fair['largest_lead_db']:.1f} dB",
-        f"trails the best baseline by up to {fair['largest_deficit_db']:.1f} dB",
+        "if it exceeds 0.1 dB",
+        f"leads at {fair['points_ahead_of_papers']:.0f} points and trails at "
+        f"{fair['points_behind_papers']:.0f}.",
+        f"leads at {fair['points_ahead']:.0f} points and trails at {fair['points_behind']:.0f},",
+        f"median deficit of {-fair['median_difference_db']:.1f} dB",
         f"improves on the IPN method by {fair['mean_over_ipn_db']:.1f} dB",
         f"it is {-fair['untuned_over_ipn_db']:.1f} dB behind IPN",
         f"Of {status.sum()} checked statements, {status['holds']} hold",

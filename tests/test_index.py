@@ -11,7 +11,7 @@ from helpers import ROOT, sections
 import drbf
 
 INDEX = (ROOT / "docs/paper.md").read_text("utf-8")
-ROWS = [line.split(" | ") for line in INDEX.splitlines() if "](../" in line]
+ROWS = [line.split(" | ") for line in INDEX.splitlines() if "](../drbf" in line]
 COUNTS = {"Definition": 2, "Theorem": 3, "Corollary": 2, "Example": 6, "Insight": 4, "Remark": 2}
 COUNTS |= {"Method": 1, "Algorithm": 1, "Fig.": 6}
 

@@ -20,7 +20,7 @@ TRIALS, TUNING_TRIALS = 100, 32
 
 
 def wider(name, scene, snr_db):
-    """Each scale a hundred times further to both sides and with a denser first grid, and each list in full."""
+    """Each list in full, and each scale denser and a hundred times further to both sides."""
     space = parameters(name, scene, float(scene.noise_power(snr_db)))
     scales = [axis for axis in space.values() if isinstance(axis, Scale)]
     density = 2.4 if len(scales) > 1 or len(space) > 1 else 8

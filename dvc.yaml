@@ -278,8 +278,6 @@ stages:
       - figures/fig3.png: *kept
       - figures/fig3.pdf: *kept
       - figures/fig3.csv: *kept
-      - figures/fig3_db.png: *kept
-      - figures/fig3_db.pdf: *kept
     metrics:
       - figures/fig3.json: *kept
 

@@ -55,13 +55,15 @@ def test_a_solution_is_reached_and_opened_with_two_notebooks_open(lab):
     front.locator("p", has_text="Next:").get_by_role("link").first.click()
     expect(front.get_by_role("heading", name="Local robustness", exact=True)).to_be_visible()
     front.get_by_role("link", name="Solution", exact=True).first.click()
-    expect(front.locator("h3", has_text="Solution 1")).to_be_in_viewport()
-    answer = front.locator("details p").first
+    expect(front.get_by_role("heading", name="Solution 1")).to_be_in_viewport()
+    answer = (
+        front.get_by_role("group").filter(has_text="Show the solution").first.locator("p").first
+    )
     expect(answer).to_be_hidden()
-    front.get_by_text("Show the solution").first.click()
+    front.get_by_role("group").get_by_text("Show the solution").first.click()
     expect(answer).to_be_visible()
     front.get_by_role("link", name="Back to the exercise").first.click()
-    expect(front.locator("h3", has_text="Exercise 1")).to_be_in_viewport()
+    expect(front.get_by_role("heading", name="Exercise 1")).to_be_in_viewport()
 
 
 def test_a_link_to_the_docs_opens_at_its_section(lab):

@@ -26,6 +26,7 @@ def stage(source: Path) -> None:
         for path in [*ROOT.glob("docs/[!.]*.md"), HERE / "api.md"]
     }
     title, _, readme = (ROOT / "README.md").read_text("utf-8").partition("\n")
+    readme = readme.replace("](README.md#", "](#")
     offer = "[Download the project](downloads.md), or read it here."
     contents = pages.contents((HERE / "contents.md").read_text("utf-8"), ROOT)
     texts["index.md"] = "\n\n".join([title, offer, pages.markdown(readme, up=""), contents])

@@ -111,7 +111,7 @@ def notebook(path: Path) -> nbformat.NotebookNode:
             continue
         cells.append(cell)
         if cell.cell_type == "markdown":
-            cell.source = markdown(cell.source.replace(f"]({path.name}#", "](#"))
+            cell.source = markdown(cell.source)
         elif cell.cell_type == "code":
             fold(cell)
             files = downloads.shown_by(cell.outputs) + downloads.saved_by(cell.source)

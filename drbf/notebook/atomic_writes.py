@@ -24,20 +24,13 @@ def project_lock(root: Path) -> FileLock:
     return FileLock(folder / "drbf.lock")
 
 
-def _keep_copy(path: Path, copy: Path) -> None:
-    try:
-        os.link(path, copy)
-    except OSError:  # a disk without hard links
-        shutil.copy2(path, copy)
-
-
 def _move_all(moves: Mapping[Path, Path], backup: Path) -> None:
     """Move each file to its target. If one cannot be moved, put the earlier targets back."""
     moved = []
     try:
         for path, target in moves.items():
             if target.exists():
-                _keep_copy(target, backup / path.name)
+                shutil.copy2(target, backup / path.name)
             path.replace(target)
             moved.append(path)
     except BaseException as error:

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from drbf import _released
+from drbf._version import __version__ as __version__
 from drbf.methods.geometry import Array, ula
 from drbf.paper.robustness import (
     bayesian_weights,
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from drbf.extras.covariances import Covariance
     from drbf.extras.recordings import load, load_positions
 
-__version__ = "0.5.0"
 __all__ = [
     "Array",
     "Covariance",

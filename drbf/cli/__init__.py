@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from importlib import import_module
 from typing import Any, NoReturn
 
-from drbf import __version__
+from drbf._version import __version__
 from drbf.notebook import style
 
 COMMANDS = {

@@ -5,6 +5,7 @@ from pathlib import Path
 from textwrap import wrap
 
 import numpy as np
+import pandas as pd
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -16,7 +17,7 @@ from drbf.notebook import plots
 
 _DIGITS = 6  # significant: finer than any printer, and far coarser than a processor's rounding
 _DPI = 150
-_COLOURS = 128
+_COLOURS = 96
 _FOOTER_POINTS = 7
 
 
@@ -81,6 +82,25 @@ def add_footer(figure: Figure, text: str) -> Bbox:
     return Bbox([[0, -(1.25 * len(lines) + 0.5) * _FOOTER_POINTS / 72], [width, height]])
 
 
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """A picture in which the common colours are exact. Pillow's palettes tint grids and bands.
+
+    The palette grows by the colour whose error, weighted by its number of pixels, is the largest.
+    """
+    pixels = np.asarray(picture.convert("RGBA")).view(np.uint32)[..., 0]
+    places, packed = pd.factorize(pixels.ravel())
+    colours, weights = packed.view(np.uint8).reshape(-1, 4)[:, :3], np.bincount(places) ** 0.7
+    errors, nearest, palette = np.full(len(packed), 1e6), np.zeros(len(packed), np.uint8), b""
+    for number in range(_COLOURS):
+        colour = colours[(weights * errors).argmax()]
+        distances = np.square(colours - colour.astype(float)) @ np.ones(3)
+        nearest[distances < errors] = number
+        errors, palette = np.minimum(errors, distances), palette + colour.tobytes()
+    indexed = Image.fromarray(nearest[places].reshape(pixels.shape))
+    indexed.putpalette(palette)
+    return indexed
+
+
 def png(figure: Figure, dpi: int, box: Bbox | None = None) -> bytes:
     """A figure as a picture of ``dpi`` dots an inch, cut to ``box`` if one is given.
 
@@ -91,7 +111,7 @@ def png(figure: Figure, dpi: int, box: Bbox | None = None) -> bytes:
     figure.savefig(drawn, format="tiff", dpi=dpi, bbox_inches=box)  # not compressed, and so quick
     picture = Image.open(drawn).convert("RGB")
     if not any(ax.get_label() == "<colorbar>" or ax.images for ax in figure.axes):
-        picture = picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE)
+        picture = _with_palette(picture)
     picture.save(stored, "png", dpi=(dpi, dpi))
     return stored.getvalue()
 

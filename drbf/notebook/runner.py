@@ -9,7 +9,8 @@ from typing import Any
 
 import nbformat
 
-from drbf import __version__, _released
+from drbf import _released
+from drbf._version import __version__
 from drbf.notebook import (
     bounds,
     committed,

@@ -170,7 +170,7 @@ def test_a_picture_has_a_palette_unless_it_has_a_colour_bar(bar):
     figure.savefig(whole := BytesIO(), dpi=60)
     errors = abs(np.array(stored.convert("RGB"), int) - Image.open(whole).convert("RGB"))
     assert stored.mode == ("RGB" if bar else "P")
-    assert errors.mean() < 1 and errors.max() <= (0 if bar else 40) and not errors[0, 0].any()
+    assert errors.mean() < 0.3 and errors.max() <= (0 if bar else 60) and not errors[0, 0].any()
 
 
 def test_one_message_names_every_setting_that_cannot_work(tmp_path, monkeypatch, capsys):

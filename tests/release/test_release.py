@@ -106,7 +106,7 @@ def test_a_table_keeps_its_columns(line):
 
 @pytest.fixture(params=sorted(path.name for path in HERE.glob("params*.yaml")))
 def project(tmp_path, monkeypatch, request):
-    """Today's project with a user's released `params.yaml`, with another δ₁ and their own sections."""
+    """Today's project with a user's released `params.yaml`: another δ₁, and further sections."""
     reproduce.lay_out(tmp_path)
     old = (HERE / request.param).read_text("utf-8").replace("  delta1: 10 ", "  delta1: 77 ")
     own = "my_method:\n  trials: 5\n  seed: 1\nmine: {snr_db: 3}\nnote: text\n7: [1]\n"

@@ -17,10 +17,10 @@ from pathlib import Path
 
 os.environ["TQDM_DISABLE"] = "1"
 
-import loky  # noqa: E402
 import numpy as np  # noqa: E402
 import psutil  # noqa: E402
 import soundfile  # noqa: E402
+from joblib.externals import loky  # noqa: E402
 from plain import plain_sinr  # noqa: E402
 from threadpoolctl import threadpool_limits  # noqa: E402
 

@@ -17,6 +17,7 @@ MOVED = {
     "auto": "extras.auto",
     "beams": "extras.beams",
     "counting": "methods.counting",
+    "experiments.candidates": "_released.candidates",
     "frames": "extras.frames",
     "notebook.comparisons": "experiments.comparisons",
     "notebook.dvc_commands": "cli.dvc_commands",
@@ -38,8 +39,10 @@ MOVED = {
 SPREAD = {
     "batching": ["simulation.fast_arithmetic"],
     "captures": ["extras.recording_report", "extras.recordings.array_geometry"],
-    "contests": ["experiments.leaderboard"],
+    "contests": ["experiments.leaderboard", "_released.protocol"],
     "covariance": ["paper.signal_model", "paper.loadings", "rivals.covariance_estimates"],
+    "experiments.leaderboard": ["_released.protocol"],
+    "experiments.protocol": ["_released.protocol"],
     "files": ["notebook.atomic_writes"],
     "geometry": ["methods.geometry"],
     "inputs": ["methods.inputs", "simulation.fast_arithmetic"],
@@ -82,6 +85,8 @@ RENAMED = {
 RETIRED: list[str] = []
 #: Modules and folders that still exist, but have lost some names.
 _STILL_THERE = [
+    "drbf.experiments.leaderboard",
+    "drbf.experiments.protocol",
     "drbf.methods",
     "drbf.notebook",
     "drbf.paper",

@@ -1,11 +1,8 @@
-"""The line-ups of methods that the notebooks compare, and the leaderboard of a comparison."""
+"""The line-ups of methods that the notebooks compare."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
-from drbf.simulation.statistics import POINT, leaders, paired, trials_of
 from drbf.simulation.sweep import Method, TimesNoise
 
 #: The methods that the paper describes.
@@ -55,21 +52,3 @@ def strong_rivals(sources: int = 3) -> dict[str, Method]:
     names = ["meps", "lcmv", "taper", "pattern-control", "robust-capon", "probabilistic"]
     names += ["norm-constrained", "spiked", "signal-cancellation", "globally-robust"]
     return rivals(sources) | told | {name: name for name in names}
-
-
-def leaderboard(sinr: pd.DataFrame, entrant: str | Collection[str] = "auto") -> pd.DataFrame:
-    """The table of ``sweep`` from ``trial_sinr``, with four more measures.
-
-    ``p5_db`` and ``worst_db`` are the 5th percentile and the worst trial. ``gain_db`` is the paired
-    gain over ``best_rival``, the method other than ``entrant`` and ``optimal`` that leads there.
-    There may be several entrants.
-    """
-    entrants = [entrant] if isinstance(entrant, str) else entrant
-    field = sinr.drop(columns=[*entrants, "optimal"], errors="ignore")
-    points = sinr.groupby(level=POINT, sort=False)
-    best = leaders(field)
-    return paired(sinr, trials_of(field, best)).assign(
-        best_rival=best.repeat(sinr.shape[1]).to_numpy(),
-        p5_db=points.quantile(0.05).to_numpy().ravel(),
-        worst_db=points.min().to_numpy().ravel(),
-    )

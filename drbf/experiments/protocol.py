@@ -1,90 +1,43 @@
-"""A fair comparison: every method is tuned alike, and then compared on trials that are new."""
+"""What all comparisons share: the table against the best baseline, and a moved interferer."""
 
-from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import Executor
+from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
-from numbers import Real
-from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from drbf.experiments.leaderboard import leaderboard
 from drbf.simulation.scenes import Scene
-from drbf.simulation.statistics import POINT, TIE_DB
-from drbf.simulation.sweep import Method, TimesNoise, trial_sinr
-
-
-def _in_words(value: Any) -> str:
-    if value is None:
-        return "default"
-    if isinstance(value, TimesNoise):
-        return f"{value.factor:g} × noise"
-    return f"{value:g}" if isinstance(value, Real) and not isinstance(value, bool) else str(value)
-
-
-def tune(
-    candidates: Mapping[str, Sequence[Any]],
-    scene: Scene,
-    snr_db: ArrayLike,
-    snapshots: int,
-    trials: int,
-    seed: int,
-    executor: Executor | None = None,
-) -> tuple[dict[str, Method], pd.DataFrame]:
-    """Choose for each method the candidate with the highest mean SINR over all the SNRs.
-
-    Only the candidates that run at the most points compete, and the first wins a tie.
-
-    Parameters
-    ----------
-    candidates : dict
-        From labels to lists of pairs of a method and its options.
-    scene, snr_db, snapshots, trials, seed, executor
-        As for ``sweep``. Give a seed that the comparison itself does not use.
-
-    Returns
-    -------
-    methods : dict
-        The chosen candidates, ready for ``sweep``.
-    choices : pandas.DataFrame
-        For each ``method``, the number of its ``candidates`` and the ``chosen`` values.
-    """
-    labels = {k: [f"{k}, candidate {n}" for n in range(len(v))] for k, v in candidates.items()}
-    tried = {
-        label: candidate
-        for key in candidates
-        for label, candidate in zip(labels[key], candidates[key], strict=True)
-    }
-    run = partial(trial_sinr, scene, snr_db, snapshots, trials, seed, errors="omit")
-    functions = {label: tried[label] for label in tried if callable(tried[label][0])}
-    built_in = {label: tried[label] for label in tried if label not in functions}
-    groups = (built_in, None), (functions, executor)  # the built-in are faster in one batch
-    sinr = pd.concat([run(methods=m, executor=where) for m, where in groups if m], axis=1)
-    counts, means = sinr.count(), sinr.mean().fillna(-np.inf)
-    methods, rows = {}, []
-    for key, own in labels.items():
-        scores = means[own][counts[own] == counts[own].max()]
-        methods[key] = tried[(scores >= scores.max() - TIE_DB).idxmax()]
-        words = ", ".join(f"{k} = {_in_words(v)}" for k, v in methods[key][1].items())
-        rows.append((key, len(own), words if counts[own].any() else "cannot run here"))
-    return methods, pd.DataFrame(rows, columns=["method", "candidates", "chosen"])
+from drbf.simulation.statistics import POINT, leaders, paired, trials_of
 
 
 def against_best(sinr: pd.DataFrame, entrants: Collection[str]) -> pd.DataFrame:
-    """The table of ``sweep`` from ``trial_sinr``, with paired differences from the best baseline.
+    """The table of ``sweep``, with paired differences from the best baseline at each point.
 
-    The baselines are all methods but the ``entrants`` and the optimum. The columns are those of
-    ``leaderboard``, with ``best_baseline`` for its ``best_rival``. A method that could not run at a
-    point has NaN there, and its ``error``.
+    Parameters
+    ----------
+    sinr : pandas.DataFrame
+        From ``trial_sinr`` or ``tuned_sinr``.
+    entrants : collection of str
+        The baselines are all methods but these and the optimum.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``gain_db`` is the difference from the ``best_baseline``, and ``p5_db`` and ``worst_db`` are
+        the 5th percentile and the worst trial. A method that could not run at a point has NaN
+        there, and its ``error``.
     """
-    table = leaderboard(sinr, entrants).rename(columns={"best_rival": "best_baseline"})
-    table["best_baseline"] = table.best_baseline.where(table.gain_db.notna())
+    baselines = sinr.drop(columns=[*entrants, "optimal"], errors="ignore")
+    points, best = sinr.groupby(level=POINT, sort=False), leaders(baselines)
+    table = paired(sinr, trials_of(baselines, best))
     errors = {tuple(place): error for *place, error in sinr.attrs.get("omitted", [])}
     places = table[["method", *POINT]].itertuples(index=False, name=None)
-    return table.assign(error=[errors.get(place) for place in places])
+    names = pd.Series(best.repeat(sinr.shape[1]).to_numpy())
+    return table.assign(
+        best_baseline=names.where(table.gain_db.notna()),
+        p5_db=points.quantile(0.05).to_numpy().ravel(),
+        worst_db=points.min().to_numpy().ravel(),
+        error=[errors.get(place) for place in places],
+    )
 
 
 def with_separation(scene: Scene, separation: float) -> Scene:

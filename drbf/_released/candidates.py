@@ -1,30 +1,14 @@
-"""The values of their parameters among which the built-in methods are tuned."""
+"""The fixed lists of candidates among which earlier releases tuned the built-in methods."""
 
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from drbf.experiments.parameters import MAIN_PARAMETER
 from drbf.methods import BEAMFORMERS, resolve
 from drbf.simulation.scenes import Scene
 from drbf.simulation.sweep import Method, TimesNoise
-
-#: For the methods that have one main parameter: its name, and its least and greatest value.
-_RANGES = {
-    "capon-threshold": ("mu", 1e-5, 1),
-    "capon-bayesian": ("beta", 1e-3, 0.99),
-    "lcmv": ("loading", 0.1, 1000),
-    "taper": ("width", 0.1, 20),
-    "bayesian-doa": ("loading", 0.1, 1000),
-    "pattern-control": ("tolerance", 0.005, 0.5),
-    "robust-capon": ("radius", 0.02, 0.9),
-    "probabilistic": ("error", 0.01, 1),
-    "norm-constrained": ("noise_gain", 1.01, 30),
-    "m-estimator": ("rho", 0.01, 1),
-    "spiked": ("loading", 0.1, 1000),
-    "signal-cancellation": ("loading", 0.1, 1000),
-    "globally-robust": ("allowance", 0.1, 1000),
-}
 
 
 def _between(low: float, high: float, count: int) -> list[float]:
@@ -77,8 +61,8 @@ def _options(name: str, scene: Scene, count: int) -> list[dict[str, Any]]:
         values = {"floor": [0, *_between(1e-7 / power**2, 100 / power**2, count - 1)]}
     elif name == "worst-case":
         values = {"epsilon2": _between(0.02 * sensors**0.5, 0.9 * sensors**0.5, count)}
-    elif name in _RANGES:
-        option, low, high = _RANGES[name]
+    elif name in MAIN_PARAMETER:
+        option, low, high = MAIN_PARAMETER[name]
         values = {option: _between(low, high, count)}
     else:
         return []

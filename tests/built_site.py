@@ -23,6 +23,7 @@ from helpers import ROOT
 
 from drbf.notebook import runner, settings
 
+WHOLE_SECTION = "part => part.closest('section, dl').textContent"
 PREFIX = "/someone/drbf/"
 NOTEBOOKS = runner.notebooks(ROOT)
 RESULTS = [path for path in ROOT.glob("figures/[!.]*") if path.name != "README.md"]
@@ -149,6 +150,8 @@ def search(tab, home, query):
         ("notebook 26", "26_evidence"),
         ("Theorem 3", "02_global_robustness.html#theorem-3"),
         ("insight 4", "04_high_resolution.html#insight-4"),
+        ("equation (43)", "03_regularized_and_bayesian.html#the-bayesian-beamformer"),
+        ("beamform", "api.html#drbf.beamform"),
         ("tapers", "05_steering_methods.html#b-covariance-matrix-tapering"),
     ],
 )
@@ -163,7 +166,7 @@ def test_every_hit_has_the_numbered_item_in_the_section_that_it_opens(home, phon
     assert len(links) > 2
     for link in links:
         phone.goto(link)
-        assert "Example 5" in phone.locator("section:target").text_content()
+        assert "Example 5" in phone.locator(":target").evaluate(WHOLE_SECTION)
 
 
 def test_a_solution_is_hidden_until_it_is_asked_for(home, phone):

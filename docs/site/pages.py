@@ -24,10 +24,15 @@ def with_site_links(text: str) -> str:
     def to_docstring(link: re.Match) -> str:
         return f"{{py:obj}}`~drbf.{link[2].replace('/', '.')}.{link[1]}`"
 
+    def to_module(link: re.Match) -> str:
+        return f"{{py:mod}}`{link[1]} <{link[2].replace('/', '.')}>`"
+
     def to_section(link: re.Match) -> str:
         return f"]({link[1]}#{default_slugify(unquote(link[2]))})"
 
     text = re.sub(r"\[`(\w+)`\]\(\.\./drbf/([\w/]+)\.py\)", to_docstring, text)
+    text = re.sub(r"\[([^]]+)\]\(\.\./(drbf/[\w/]+)\.py\)", to_module, text)
+    text = re.sub(r"\[([^]]+)\]\(\.\./(tests/[\w/]+\.py)\)", r"\1 (`\2`)", text)
     text = re.sub(r"\]\(([\w./-]*)#([^)\s]+)\)", to_section, text)
     return text.replace("](../README.md", "](../index.md")
 
@@ -72,6 +77,8 @@ def fold(cell: nbformat.NotebookNode) -> None:
     what = "code"
     if "needs-kernel" in tags or cell.source.strip() == BOOKKEEPING:
         tags[:] = ["remove-cell"]
+    elif cell.source.strip() == "page.summary()":
+        tags[:] = ["remove-input"]
     elif "solution" in tags:
         tags[:] = ["solution"]  # it is folded with its text
     elif "parameters" in tags or "injected-parameters" in tags:

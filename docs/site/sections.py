@@ -1,6 +1,7 @@
 """The index that the site's search reads: the prose of each section of each built page."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,6 +16,9 @@ def of_page(html: str, address: str) -> Iterator[dict[str, str]]:
     article = BeautifulSoup(html, "html.parser").select_one("article")
     if article is None or article.h1 is None:
         return
+    for formula in article.select("div.math"):
+        if tag := re.search(r"\\tag\{(\d+)\}", formula.get_text()):
+            formula.insert_before(f" [eq. ({tag[1]})] ")
     for part in article.select(NOT_PROSE):
         part.extract()
     page = article.h1.get_text()

@@ -1,4 +1,4 @@
-// A table of sentences that is wider than its box is stacked, so that no column is off the screen.
+// A table of sentences that has too little room is stacked, so that no column is off the screen.
 function stack(box) {
   const table = box.querySelector("table.docutils");
   if (!table?.tHead) return;
@@ -9,7 +9,8 @@ function stack(box) {
     if (label && cell.textContent.trim()) cell.dataset.label = label;
   }
   table.classList.remove("stacked");
-  table.classList.toggle("stacked", box.scrollWidth > box.clientWidth + 4);
+  const isCramped = box.clientWidth < 110 * table.tHead.rows[0].cells.length;
+  table.classList.toggle("stacked", isCramped || box.scrollWidth > box.clientWidth + 4);
 }
 
 // A phone shows no scroll bar, so mark each table or formula that is still wider than its box.

@@ -86,6 +86,7 @@ def speed(release, rounds=15):
 def exact_integral(rounds=5):
     """The four reconstructions of Fig. 4a with the integral and on a fine grid, in turn."""
     print("\n| Sensors | SNRs | Exact (µs) | 0.001 rad (µs) | Ratio |\n|---|---|---|---|---|")
+    parallel.MAX_THREADS = 1
     for sensors, snrs, trials in (4, 51, 40), (10, 51, 40), (10, 1, 500), (32, 51, 6), (64, 11, 4):
         scene = drbf.Scene(array=drbf.ula(sensors), model="per-trial")
         run = partial(drbf.sweep, scene, np.linspace(30, -20, snrs), 3 * sensors, trials)

@@ -16,7 +16,7 @@ from drbf.paper.high_resolution import reciprocal_spectrum, reconstruct
 NODES, WEIGHTS = leggauss(5)
 #: Where the panels end, in half-widths from a peak. Each is over three times as wide as the last.
 CUTS = np.sinh(1.25 * np.arange(-16, 17))
-SEARCH_POINTS = 24  # in a beamwidth, for the first search for peaks
+SEARCH_POINTS = 12  # in a beamwidth, for the first search for peaks
 
 
 def _selected(mask: np.ndarray, values: np.ndarray) -> np.ndarray:

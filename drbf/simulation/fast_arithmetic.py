@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
+from numpy.polynomial.chebyshev import cheb2poly, chebpts1, chebvander
 from numpy.typing import ArrayLike
 
 from drbf import checks
@@ -127,15 +127,19 @@ class Cells:
     """
 
     POINTS = 15  # in a cell
-    BLOCK = 48  # spectra at once, to stay in the cache
 
     def __init__(self, array: Array, first: float, last: float) -> None:
         self.width = beamwidth(array) / 2
         self.starts = np.arange(first - 3 * self.width, last + 3 * self.width, self.width)
         points = chebpts1(self.POINTS)
         self.to_series = np.linalg.inv(chebvander(points, self.POINTS - 1))
+        #: Row k has the coefficients of the Chebyshev polynomial of degree k.
+        self.to_powers = np.zeros((self.POINTS, self.POINTS))
+        for k, unit in enumerate(np.eye(self.POINTS)):
+            self.to_powers[k, : k + 1] = cheb2poly(unit)
         a = array.steering((self.starts[:, None] + self.width * (points + 1) / 2).ravel())
         self.dyads = SharedDyads(np.c_[a, np.ones(len(a))])
+        self.block = int(np.clip(2**21 // a.size, 1, 64))  # spectra at once, to bound the memory
 
     def _locate(self, angles: np.ndarray, spectra: int) -> tuple[np.ndarray, np.ndarray]:
         """Each angle's cell, counted through all the spectra, and its place there from −1 to 1."""
@@ -146,16 +150,25 @@ class Cells:
     def integrate(self, q: np.ndarray, intervals: np.ndarray) -> np.ndarray:
         """Eq. (10) for the vectors [a(θ); 1], and matrices ``q`` ``(spectra, N + 1, N + 1)``."""
         series = self.to_series @ self.dyads.forms(q).reshape(-1, self.POINTS).T
+        coefficients = self.to_powers.T @ series
+        rounding = 1 / safe_reciprocal(np.zeros(1), q)
 
         def reciprocal(angles: np.ndarray) -> np.ndarray:
             cell, x = self._locate(angles, len(q))
-            return 1 / safe_reciprocal(chebval(x, series.take(cell, axis=1), tensor=False), q)
+            value = coefficients[-1].take(cell)
+            for row in coefficients[-2::-1]:  # Horner's rule
+                value *= x
+                value += row.take(cell)
+            return np.maximum(value, rounding)
 
         angles, powers = exact_rule(reciprocal, intervals, 2 * self.width)
         cell, x = self._locate(angles, len(q))
-        terms = chebvander(x.ravel(), self.POINTS - 1).T * powers.ravel()
-        moments = np.array([np.bincount(cell.ravel(), term, series.shape[1]) for term in terms])
-        return self.dyads.sum((moments.T @ self.to_series).reshape(len(q), -1))
+        moments = np.empty(series.shape)
+        for row in moments:  # Σ P xᵏ in each cell, for k = 0, 1, ...
+            row[:] = np.bincount(cell.ravel(), powers.ravel(), len(row))
+            powers *= x
+        weights = (self.to_powers @ moments).T @ self.to_series
+        return self.dyads.sum(weights.reshape(len(q), -1))
 
 
 _cells = lru_cache(maxsize=2)(Cells)
@@ -243,7 +256,7 @@ class BatchManifold(Manifold):
         mix = np.eye(size, size + 1) + outer(errors[..., 0, :], np.eye(size + 1)[-1])
         q, cells = mix.conj().mT @ q @ mix, _cells(self.array, intervals.min(), intervals.max())
         spectra = q.reshape(-1, size + 1, size + 1)
-        blocks = np.split(spectra, range(cells.BLOCK, len(spectra), cells.BLOCK))
+        blocks = np.split(spectra, range(cells.block, len(spectra), cells.block))
         total = np.concatenate([cells.integrate(block, intervals) for block in blocks])
         return mix @ total.reshape(q.shape) @ mix.conj().mT
 

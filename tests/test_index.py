@@ -1,14 +1,14 @@
-"""`docs/paper.md` lists the whole paper, and the reference lists all that notebooks import."""
+"""`docs/paper.md` lists the whole paper, and nothing outdated is offered or imported."""
 
 import ast
 import re
 from importlib import import_module
+from inspect import ismodule
+from pkgutil import resolve_name
 
 import nbformat
 import pytest
 from helpers import ROOT, sections
-
-import drbf
 
 INDEX = (ROOT / "docs/paper.md").read_text("utf-8")
 ROWS = [line.split(" | ") for line in INDEX.splitlines() if "](../drbf" in line]
@@ -41,21 +41,21 @@ def test_a_row_leads_to_its_function_and_its_section(row):
         assert f"\\tag{{{number}}}" in text or f"({number})" in text
 
 
+def is_only_for_releases(path):
+    found = resolve_name(path)
+    return "_released" in (found.__name__ if ismodule(found) else getattr(found, "__module__", ""))
+
+
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("notebooks/*.ipynb")))
-def test_a_notebook_imports_only_what_the_reference_lists(name):
-    page = (ROOT / "docs/reference.md").read_text("utf-8").split("## What a notebook may import")[1]
+def test_a_notebook_imports_nothing_private_and_nothing_that_is_kept_for_releases(name):
+    nodes = [n for n in ast.walk(ast.parse(source(name, "code"))) if isinstance(n, ast.ImportFrom)]
+    paths = [f"{n.module}.{a.name}" for n in nodes for a in n.names if n.module.startswith("drbf")]
+    assert paths and [path for path in paths if "._" in path or is_only_for_releases(path)] == []
+
+
+def test_the_reference_offers_only_names_of_this_release():
+    page = (ROOT / "docs/reference.md").read_text("utf-8").split("## For a notebook of your own")[1]
     rows = [re.findall(r"`([\w.]+)`", line) for line in page.splitlines() if line.startswith("| `")]
-    listed = {f"{row[0]}.{item}" for row in rows for item in row[1:]} | {row[0] for row in rows}
-    listed |= {"drbf", *(f"drbf.{item}" for item in drbf.__all__)}
-    nodes, names = list(ast.walk(ast.parse(source(name, "code")))), {}
-    for node in nodes:
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names |= {alias.asname or alias.name: prefix + alias.name for alias in node.names}
-    modules = {"drbf", *(row[0] for row in rows)}
-    used = {*names.values()} | {
-        f"{names[node.value.id]}.{node.attr}"
-        for node in nodes
-        if isinstance(node, ast.Attribute) and names.get(getattr(node.value, "id", "")) in modules
-    }
-    assert {item for item in used if item.split(".")[0] == "drbf"} <= listed
+    paths = [f"{row[0]}.{item}" for row in rows for item in row[1:]]
+    assert paths and [path for path in paths if is_only_for_releases(path)] == []
+    assert is_only_for_releases("drbf.paper.spectra.capon")

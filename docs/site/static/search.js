@@ -58,7 +58,7 @@ function hit(section, runs) {
     const [above, within] = [[...named, ...places(run, heading)], places(run, prose)];
     if (!above.length && !within.length) return null;
     if (above.length) score += (above[0].n === 0 ? 30 : 10) + 5 * opensPage;
-    if (heading.at(-1)?.stem === run.at(-1) && title.startsWith("drbf.")) score += 30;
+    if (heading.at(-1)?.stem === run.at(-1) && /^drbf\.\w+$/.test(title)) score += 30;
     if (run[0] === "eq" && text.includes(`[eq. (${run[1]})]`)) score += 40; // it is displayed here
     score += Math.log(1 + within.length);
   }

@@ -6,6 +6,7 @@ or keeps state therefore gives the same results on every run.
 """
 
 import linecache
+import marshal
 import os
 import random
 import re
@@ -17,7 +18,7 @@ from functools import partial
 from importlib import import_module
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ from drbf.simulation import calls
 _ENVIRONMENT = {"MPLBACKEND": "agg", "PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "1"}
 _ENVIRONMENT |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 _ENDED = "ended its process, as after os._exit(), a crash or a lack of memory"
+#: The usual way to send a cell's code drops the cell's name, by which an error finds its line.
+_KEEP_FILE_NAMES = {CodeType: lambda code: (marshal.loads, (marshal.dumps(code),))}
 #: In a worker process, all that the user's file or cell defines.
 _defined: dict[str, Any] = {}
 
@@ -113,7 +116,7 @@ class Workers:
         self.pools = [self._new_pool(number) for number in range(count)]
 
     def _new_pool(self, number: int) -> Any:
-        pool = ProcessPoolExecutor(1, env=_ENVIRONMENT)
+        pool = ProcessPoolExecutor(1, job_reducers=_KEEP_FILE_NAMES, env=_ENVIRONMENT)
         cells = {name: entry for name, entry in linecache.cache.items() if entry[1:2] == (None,)}
         try:
             error = pool.submit(_start, self.source, self.folder, cells, number).result()

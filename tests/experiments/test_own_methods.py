@@ -1,5 +1,6 @@
 """A user's methods: their settings, files, labels, tuning and output."""
 
+import linecache
 import re
 import shutil
 import subprocess
@@ -162,6 +163,15 @@ def test_a_change_of_the_manifold_does_not_reach_the_next_call():
     np.testing.assert_allclose(
         together.loc[10], drbf.trial_sinr(SCENE, 10, 30, 2, methods=careless)
     )
+
+
+def test_an_error_in_a_cell_shows_its_line(monkeypatch):
+    lines = ["def f(x, manifold):\n", "    return x.slove()\n"]
+    monkeypatch.setitem(linecache.cache, "123.py", (0, None, lines, "123.py"))  # as IPython does
+    exec(compile("".join(lines), "123.py", "exec"), cell := {"__name__": "__main__"})
+    own = own_methods.from_cells({"Mine": cell["f"]}, processes=1)
+    with pytest.raises(ValueError, match="line 2 of its cell: return x.slove"):
+        own_methods.try_out(own_methods.own_candidates(own), SCENE, 0, 30)
 
 
 def test_a_cells_function_is_the_latest_and_may_not_read_the_scenario():

@@ -60,6 +60,8 @@ def baseline_methods(
         defaults, given = resolve(BEAMFORMERS, name, {}).keywords, (fixed or {}).get(name, {})
         if not isinstance(given, Mapping):
             raise ValueError("baseline_options must be like {ipn-udl: {delta1: 1000}}")
+        if any(isinstance(given[key], list) for key in given.keys() - {"prior", "prior_sectors"}):
+            raise ValueError(f"baseline_options takes one value for each option of {name}")
         options: dict[str, Any] = {"step": step} if "step" in defaults else {}
         if mode == "tuned" and name.startswith(_USE_THE_SECTOR):
             options["sector"] = Scale(scene.sector / 2, scene.sector * 4, 4)

@@ -138,7 +138,7 @@ def _curves(
             ax.set_xticks(range(len(values)), values, parse_math=False)
         elif 0 < 30 * numbers.min() < numbers.max():
             ax.set_xscale("log")
-        options["xlabel"] = table.option.iloc[0]
+        options["xlabel"] = table.option.iloc[0].replace("$", r"\$")
     plots.curves(ax, table, x, y, own=own, **options)
     if x == "snapshots":
         ax.set_xscale("log")

@@ -24,7 +24,7 @@ class Report:
 
     def warn(self, text: str) -> None:
         """Keep a warning that holds for the whole run."""
-        self.warnings[text] = []
+        self.warnings[" ".join(text.split())] = []
 
     def _once(self, start: str, error: str) -> str:
         """An error in one line. All those that differ only in their numbers get the first's."""
@@ -41,7 +41,7 @@ class Report:
     ) -> None:
         """Keep the warnings of one point, from the results of ``tuned_sinr`` there."""
         texts = [*pitfalls.of_scenario(scene, choices.snapshots[0])]
-        texts += [self._once("Left out: ", error) for *_, error in sinr.attrs["omitted"]]
+        texts += [self._once(f"{row[0]} was left out: ", row[-1]) for row in sinr.attrs["omitted"]]
         for _, row in choices[choices.method.isin(self.own)].iterrows():
             if row.candidates > max(1, len(row.errors)):
                 texts += [self._once("A candidate failed: ", error) for error in row.errors]

@@ -60,13 +60,15 @@ def corrected_steering(r: Eigen, ipn: np.ndarray, a: np.ndarray) -> np.ndarray:
     mu, rotation = decompose(root.conj().mT @ (ipn + ipn.conj().mT) @ root / 2)
     basis = root @ rotation  # in which R̂⁻¹ is I and M is diag(μ)
     c, bound = apply(basis.conj().mT, a), quadratic(a, ipn)
+    power, norm = abs(c) ** 2, np.vecdot(a, a).real
 
-    def solution(multiplier: np.ndarray) -> np.ndarray:
-        b = c / (1 + multiplier[..., None] * mu)
-        return b * (np.vecdot(a, a) / np.vecdot(c, b))[..., None]
+    def factors(multiplier: np.ndarray) -> np.ndarray:
+        """The entries of b over those of c, scaled so that aᴴb = aᴴa."""
+        unscaled = 1 / (1 + multiplier[..., None] * mu)
+        return unscaled * (norm / np.vecdot(power, unscaled))[..., None]
 
-    multiplier = bisect(lambda m: bound - (mu * abs(solution(m)) ** 2).sum(axis=-1), 1 / mu[..., 0])
-    return apply(basis, solution(multiplier))
+    multiplier = bisect(lambda m: bound - np.vecdot(mu * power, factors(m) ** 2), 1 / mu[..., 0])
+    return apply(basis, c * factors(multiplier))
 
 
 def ipn_corrected(data: Data, manifold: Manifold, *, step: float | str = STEP) -> np.ndarray:

@@ -258,7 +258,7 @@ your_method:
   processes: 2  # that share the calls of your method; raise it for a slow one
   snr_db: 10  # the input SNR, unless it is swept
   snapshots: 30  # L, unless it is swept
-  snr_range: [-10, 30, 10]  # dB
+  snr_range: [-10, 30, 10]  # the first, the last and the step, in dB
   swept_snapshots: [12, 20, 30, 100]
   look_errors: [-2, 0, 2]  # degrees, added to the signal's direction
   separations: [6, 8, 12, 20]  # degrees from the signal to the first interferer

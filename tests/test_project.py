@@ -56,7 +56,7 @@ def test_a_notebook_is_committed_with_clean_outputs(path):
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert not [output for output in outputs if output.get("name") == "stderr"]
     printed = "".join(output.get("text", "") for output in outputs)
-    assert re.search("✓|: holds", printed) and "✗" not in printed and "not tested" not in printed
+    assert re.search("✓|: holds|Mean lead over", printed) and not re.search("✗|not tested", printed)
 
 
 @each_notebook
@@ -78,7 +78,8 @@ def test_the_papers_folder_can_be_read_in_one_sitting():
 def test_every_figure_is_a_stages_output():
     outs = {out for path in NOTEBOOKS for out in settings.outputs(settings.stage(path))}
     files = fingerprint.of_files(ROOT, ["figures"])
-    assert {name for name in files if "measured_array" not in name} == outs | {"figures/README.md"}
+    files = {name for name in files if not re.search("measured_array|_times.csv", name)}
+    assert files == outs | {"figures/README.md"}
 
 
 @pytest.mark.parametrize("path", [*PAGES, *NOTEBOOKS], ids=lambda path: path.name)

@@ -68,10 +68,10 @@ def latex(table: pd.DataFrame, own: Collection[str], caption: str) -> str:
     room = 0.0
     for method in table.method.unique():
         rows = cells.xs(method, level="method").reindex(scenarios)
-        words = re.sub(r"(?<=\w[-_])", " ", plots.name(method)).split()
+        words = wrap(plots.name(method), 7, break_long_words=False)
         words = [piece for word in words for piece in wrap(word, 14)]
         numbers = ["--" if np.isnan(v) else f"${v:z.1f}$" for v in rows.sinr_db]
-        columns = [["\\shortstack[r]{" + r"\\ ".join(map(_tex, words)) + "}", *numbers]]
+        columns = [[r"\shortstack[r]{\strut " + r"\\ ".join(map(_tex, words)) + "}", *numbers]]
         width = max(_NUMBER_POINTS, *map(_points, words)) + _GAP_POINTS
         if method in own:
             pairs = zip(rows.gain_db, Z95 * rows.gain_stderr_db, strict=True)
@@ -213,7 +213,7 @@ def redraw(
         texts = {"method": str, "option": str, "value": str}
         table = pd.read_csv(table, dtype=texts, keep_default_na=False, na_values=["NaN"])
         table["method"] = table.method.str.replace(r"^'(?=[=+@-])", "", regex=True)
-    if "scenario" in table or "baseline" in table or not {"sinr_db", "response_db"} & {*table}:
+    if "scenario" in table or _axes_of(table)[1] not in table:
         raise ValueError("this table belongs to no figure; take one such as your_method_snr.csv")
     known = table.method.unique()
     own = [method for method in known if method not in ("optimal", *BEAMFORMERS)]

@@ -61,9 +61,10 @@ class Report:
             self.leads.append(f"  {label}, {title}: {words}")
 
     def lines(self) -> list[str]:
-        """The leads, and then each warning with the points at which it holds."""
+        """The leads, and then each warning with the points at which it holds, the mildest last."""
         lines = [*self.leads]
-        for text, places in self.warnings.items():
+        for text in sorted(self.warnings, key=lambda text: text.startswith("The best value")):
+            places = self.warnings[text]
             values = defaultdict(list)
             for column, value in dict.fromkeys(places):
                 values[column].append(value)

@@ -92,8 +92,8 @@ def checked(name: str, value: Any, default: Any) -> Any:
 def _checked_list(name: str, value: Any, default: list[Any]) -> list[Any]:
     if not isinstance(value, list):
         raise ValueError(
-            f"{name} must be a list in square brackets, such as {default}, not {value!r}; "
-            "papermill takes a list through -y, and not -p"
+            f"{name} must be a list in square brackets, such as {default or '[a, b]'}, not "
+            f"{value!r}; plain papermill takes a list through -y, and not -p"
         )
     if not (value and default):
         return value

@@ -56,7 +56,7 @@ BAND, FOOTER = "confidence-band", "footer"
 _FEW_POINTS = 12  # a curve of no more has a marker on each
 _FLOOR_DB = -120  # of a beam pattern; the depth of an exact null is only rounding error
 _DASHES = ["-", "--", "-.", ":"]
-_OWN_COLOURS = ["#7A0177", "#08306B", "#7F2704", "#00441B", "#252525"]  # all dark in grey
+_OWN_COLOURS = ["#08306B", "#7F2704", "#252525", "#00441B", "#7A0177"]  # all dark in grey
 AXES = {
     "snr_db": "Input SNR (dB)",
     "snapshots": "Number of snapshots L",
@@ -180,7 +180,7 @@ def own_style(label: str, number: int = 0) -> dict[str, Any]:
         "linewidth": 1.9 * plt.rcParams["lines.linewidth"],
         "marker": "os^Dv<>"[number % 7],
         "markersize": 1.8 * plt.rcParams["lines.markersize"],
-        "markerfacecolor": "white",
+        "markerfacecolor": "none",
         "zorder": 1.9,  # under the thin lines, so that it hides none
     }
 
@@ -248,7 +248,8 @@ def _array_in_words(array: Array) -> str:
     if gaps.ndim == 1 and array.sensors <= 16:
         return f"N = {array.sensors}, at {listing(array.positions)} wavelengths"
     shape = "nonuniform linear" if gaps.ndim == 1 else f"{gaps.shape[1]}-D"
-    return f"N = {array.sensors}, in a {shape} array of aperture {array.aperture:.3g} wavelengths"
+    aperture = array.distances().max()
+    return f"N = {array.sensors}, in a {shape} array of aperture {aperture:.3g} wavelengths"
 
 
 def _sources_in_words(scene: Scene, omitted: Collection[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """What the true array and its noise are like in each trial, given the faults of a ``Scene``."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -52,14 +52,21 @@ def true_vectors(scene: "Scene", seed: int, trials: Sequence[int], count: int) -
     return np.split(a, [len(scene.angles) + int(scene.fading_paths)], axis=-1)
 
 
-def _one_trial(scene: "Scene", seed: int, trial: int, count: int) -> np.ndarray:
-    """In rows: the true vectors of the sources, of the fading paths, and along the track."""
-    rng, medium = generator(seed, trial, Stream.ARRAY), generator(seed, trial, Stream.MEDIUM)
-    array, sources, sensors = scene.array, len(scene.angles), scene.array.sensors
+def directions(scene: "Scene", seed: int, trial: int, rng: Any = None) -> np.ndarray:
+    """The sources' true DoAs in a trial. They take the first numbers of its array's ``rng``."""
+    rng, sources = rng or generator(seed, trial, Stream.ARRAY), len(scene.angles)
     angles = scene.angles + scene.pointing * rng.uniform(-1, 1, sources)
     if scene.jitter:
         unit = generator(seed, trial, Stream.JITTER).uniform(-1, 1, sources - 1)
         angles[1:] += scene.jitter * unit
+    return angles
+
+
+def _one_trial(scene: "Scene", seed: int, trial: int, count: int) -> np.ndarray:
+    """In rows: the true vectors of the sources, of the fading paths, and along the track."""
+    rng, medium = generator(seed, trial, Stream.ARRAY), generator(seed, trial, Stream.MEDIUM)
+    array, sources, sensors = scene.array, len(scene.angles), scene.array.sensors
+    angles = directions(scene, seed, trial, rng)
     gain = rng.normal(1, scene.gain_std, sensors)
     phase = np.radians(rng.normal(0, scene.phase_std, sensors))
     shift = scene.position * rng.uniform(-1, 1, sensors)

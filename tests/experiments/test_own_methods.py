@@ -292,7 +292,7 @@ def test_the_table_fits_the_page_with_any_labels(table, tmp_path):
     more = [table[table.method == LABELS[0]].assign(method=f"{'W' * 3 * n}_{n}") for n in range(12)]
     table = pd.concat([table, *more]).assign(gain_db=-28.88, gain_stderr_db=8.88)
     source = journal.latex(table, table.method.unique()[3:], "95% of $ at −5°")
-    assert r"\_a\$b\$\\ 5\%\\ \&\\ c" in source and " & -- & " in source and "$-$5" in source
+    assert r"\_a\$b\$\\ 5\% \& c" in source and " & -- & " in source and "$-$5" in source
     start = r"\documentclass{article}\textwidth516pt\renewcommand{\rmdefault}{ptm}\begin{document}"
     (tmp_path / "t.tex").write_text(start + source + r"\end{document}", "utf-8")
     command = ["pdflatex", "-halt-on-error", "-draftmode", "t.tex"]
@@ -360,3 +360,9 @@ def test_the_manuals_method_runs_and_its_figure_is_drawn_again(tmp_path, monkeyp
     [ax], [legend] = space["figure"].axes, space["figure"].legends
     assert [text.get_text() for text in legend.get_texts()] == ["LSMI", "Proposed"]
     assert ax.get_ylim() == (0, 30) and not ax.collections and (tmp_path / "snr.pdf").exists()
+    for name in "deviation", "patterns", "sensitivity":
+        assert journal.redraw(out / f"your_method_{name}.csv", "again.pdf").axes[0].lines
+    with pytest.raises(ValueError, match="belongs to no figure"):
+        journal.redraw(out / "your_method_differences.csv", "again.pdf")
+    optimal = pd.read_csv(out / "your_method_patterns.csv").query("method == 'optimal'")
+    assert (optimal[optimal.source == "unwanted"].response_db < -60).all()  # at the true DoAs

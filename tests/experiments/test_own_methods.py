@@ -15,8 +15,8 @@ from helpers import ROOT
 from PIL import Image
 
 import drbf
+from drbf._released.candidates import candidates
 from drbf.experiments import journal, own_methods, pitfalls, protocol
-from drbf.experiments.candidates import candidates
 from drbf.methods import BEAMFORMERS, resolve
 from drbf.notebook import own_files, plots, runner, settings
 

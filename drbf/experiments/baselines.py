@@ -1,7 +1,10 @@
 """The built-in methods that a user's method is compared with: tuned, or as published."""
 
 from collections.abc import Mapping, Sequence
+from math import log2
 from typing import Any
+
+import numpy as np
 
 from drbf import checks
 from drbf.experiments.own_methods import FIRST_PRIVATE_SEED, value_of
@@ -25,6 +28,19 @@ def private_seeds(seed: int) -> tuple[int, int]:
     return first, first + 1
 
 
+def _left_out(scene: Scene) -> dict[str, Scale]:
+    """The scales of the sector and, where the array can have grating lobes, of the field of view.
+
+    A user's function is free to leave out more directions, and a copy of a baseline can gain
+    several dB by that alone, for example by scanning only to ±60°.
+    """
+    array, low, high = scene.array, min(scene.sector, 10) / 2, max(scene.sector, 10) * 4
+    scales = {"sector": Scale(low, high, 1 + round(log2(high / low)))}
+    if array.span > 90 or np.diff(np.sort(array.coordinates[:, 0])).max() > 0.501:
+        scales["view"] = Scale(array.span / 2.25, array.span, 3)
+    return scales
+
+
 def baseline_methods(
     names: Sequence[str],
     scene: Scene,
@@ -41,8 +57,7 @@ def baseline_methods(
     scene : Scene
     mode : {"tuned", "published", "default"}
         Whether the parameters are left to the tuner, or have their published values, or have the
-        defaults of ``beamform``. The tuner also gets the sector's width, since a user's function
-        is free to leave out a wider one, and a copy of a baseline can gain several dB by that.
+        defaults of ``beamform``. The tuner also chooses what a reconstruction leaves out.
     fixed : dict, optional
         For some of the methods, options that hold in any mode.
     step : float or "exact"
@@ -64,7 +79,7 @@ def baseline_methods(
             raise ValueError(f"baseline_options takes one value for each option of {name}")
         options: dict[str, Any] = {"step": step} if "step" in defaults else {}
         if mode == "tuned" and name.startswith(_USE_THE_SECTOR):
-            options["sector"] = Scale(scene.sector / 2, scene.sector * 4, 4)
+            options |= _left_out(scene)
         if mode != "tuned" and not given.get("rule"):
             options |= {option: defaults[option] for option in parameters(name, scene, 1)}
         if mode == "published":

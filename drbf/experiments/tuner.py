@@ -25,6 +25,7 @@ from drbf.simulation.fast_arithmetic import NO_INTEGRAL
 from drbf.simulation.scenes import Scene, Trials
 from drbf.simulation.statistics import POINT, leaders
 from drbf.simulation.sweep import (
+    LEFT_OUT,
     Method,
     TimesNoise,
     built_in_weights,
@@ -160,7 +161,7 @@ def _tune_built_in(
     name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
 ) -> Choice:
     """Search the options of a built-in method. Its defaults compete too, and win a tie."""
-    if isinstance(given.get("sector"), Scale):
+    if any(isinstance(given.get(key), Scale) for key in LEFT_OUT):
         return _tune_sector_too(name, given, scene, trials, noise, candidates)
     declared = {} if given.get("rule") else parameters(name, scene, noise)
     options = declared | given
@@ -178,18 +179,20 @@ def _tune_built_in(
 def _tune_sector_too(
     name: str, given: Options, scene: Scene, trials: Trials, noise: float, candidates: int
 ) -> Choice:
-    """Search the sector's width apart from the other options, since each width is costly.
+    """Search the sector and the field of view apart from the other options, as they are costly.
 
     The options that are best for a poor sector can make the sector irrelevant, so its width is
     sought for the defaults too. Where a width gains much, the others are searched again for it.
     """
-    widths, given = given["sector"], {key: given[key] for key in given if key != "sector"}
+    widths = {key: given[key] for key in LEFT_OUT if isinstance(given.get(key), Scale)}
+    given = {key: given[key] for key in given if key not in widths}
     tune = partial(_tune_built_in, scene=scene, trials=trials, noise=noise, candidates=candidates)
     score = partial(_mean_sinr, name, {}, trials, noise)
     best, count, _ = tune(name, given)
     for start in [best] if count == 1 else [best, given]:
-        search = Search(partial(_mean_sinr, name, start, trials, noise), {"sector": widths})
+        search = Search(partial(_mean_sinr, name, start, trials, noise), widths)
         found = start | (width := search.run())
+        count += len(search.scores)
         if score(found) > score(start) + 2 * FLAT_DB:
             found = max(found, tune(name, given | width)[0], key=score)
         if score(found) > score(best) + SECTOR_TIE_DB:

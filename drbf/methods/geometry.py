@@ -53,6 +53,9 @@ class Array:
     array([1.+0.j, 0.-1.j, 1.+0.j])
     """
 
+    #: The field of view: interferers are sought up to so many degrees from broadside.
+    view = np.inf
+
     def __init__(
         self,
         positions: ArrayLike,
@@ -249,7 +252,7 @@ def interference_angles(array: Array, look: float, sector: float, step: float) -
     297
     """
     angles = angles_outside(look, sector, step, array.span)
-    angles = angles[~aliases(array, angles, look, sector)]
+    angles = angles[~aliases(array, angles, look, sector) & (abs(wrap(angles)) <= array.view)]
     if not angles.size:
         raise ValueError(
             f"a sector of {sector:g}° and its aliases leave no room for interferers on an aperture "

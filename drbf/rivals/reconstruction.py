@@ -49,6 +49,7 @@ def _outer_dips(q: np.ndarray, manifold: Manifold, most: int) -> tuple[np.ndarra
     if not is_round:
         before[..., 0] = after[..., -1] = np.inf
     free = (manifold.off_sector(grid) > 0) & ~aliases(array, grid, look, sector)
+    free &= abs(grid) <= array.view
     depth = np.where(free & (depth < before) & (depth <= after), depth, np.inf)
     # One to spare, since the bottom of a dip at the sector's edge may prove to lie inside.
     best = depth.argsort(axis=-1, kind="stable")[..., : most + 1]

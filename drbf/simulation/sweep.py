@@ -24,6 +24,7 @@ from drbf.simulation.statistics import summarize
 FIGURE_4 = ("optimal", "capon", "capon-dl", "ipn", "ipn-dl", "ipn-udl", "ipn-maxent")
 BLOCK_BYTES = 2**25  # trials are batched up to this working memory, to stay in the cache
 TRIAL_BYTES = 2**27  # and the points of one trial up to this
+LEFT_OUT = "sector", "view"  # the options that say which directions a reconstruction leaves out
 
 Function = Callable[..., ArrayLike]
 Method = str | Function | tuple[str | Function, Mapping[str, Any]]
@@ -55,7 +56,7 @@ def _check_options(method: str | Function, options: Mapping[str, Any], label: st
             raise ValueError(f"{label} cannot be called with ({call}): {error}") from None
         return
     checks.choice("method", method, ["optimal", *BEAMFORMERS])
-    known = [] if method == "optimal" else [*resolve(BEAMFORMERS, method, {}).keywords, "sector"]
+    known = [] if method == "optimal" else [*resolve(BEAMFORMERS, method, {}).keywords, *LEFT_OUT]
     for option in options:
         checks.choice(f"{method} option", option, known)
 
@@ -90,14 +91,18 @@ def _place(label: str, trial: int, point: np.ndarray) -> str:
 
 
 @lru_cache(maxsize=2)  # a method keeps its reconstructions for as long as it gets the same manifold
-def _with_sector(manifold: BatchManifold, sector: float) -> BatchManifold:
-    return BatchManifold(manifold.array, manifold.look, sector, manifold.error)
+def _leaving_out(manifold: BatchManifold, sector: Any, view: Any) -> BatchManifold:
+    array, sector = manifold.array, manifold.sector if sector is None else sector
+    if view is not None:
+        array = copy(array)
+        array.view = checks.positive("view", view)
+    return BatchManifold(array, manifold.look, sector, manifold.error)
 
 
 def built_in_weights(name: str, data: Any, manifold: Any, **options: Any) -> np.ndarray:
-    """The weights of a built-in method in a simulation, where ``sector`` is an option too."""
-    if "sector" in options:
-        manifold = _with_sector(manifold, checks.positive("sector", options.pop("sector")))
+    """The weights of a built-in method in a simulation, with the options ``LEFT_OUT`` too."""
+    if options.keys() & LEFT_OUT:
+        manifold = _leaving_out(manifold, *(options.pop(key, None) for key in LEFT_OUT))
     return BEAMFORMERS[name](data, manifold, **options)
 
 

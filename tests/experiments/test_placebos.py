@@ -127,3 +127,33 @@ def test_the_signals_wavefront_alone_can_be_distorted():
     np.testing.assert_allclose(distorted.ipn - exact.ipn, 0, atol=1e-9)
     ratio = distorted.signal / exact.signal
     assert np.angle(ratio[..., 1:] / ratio[..., :-1]).std() == pytest.approx(0.2, rel=0.05)
+
+
+def within_60_degrees(x, manifold):
+    """IPN as many programs have it, which scan no further than ±60°."""
+    grid = np.arange(-60, 60, 0.1)
+    a = manifold.steering(grid[abs(grid - manifold.look) > 5]).T
+    power = 1 / (a.conj() * np.linalg.solve(x @ x.conj().T, a)).real.sum(axis=0)
+    return np.linalg.solve((a * power) @ a.conj().T, manifold.look_vector)
+
+
+NEARLY_UNIFORM = drbf.Array([0, 0.72, 1.38, 2.13, 2.8, 3.47, 4.22, 4.88, 5.63, 6.3])
+WIDE_SECTOR = renamed, {"name": "ipn-corrected", "half": 12, "step": 0.002}
+
+
+@pytest.mark.parametrize(
+    "name, copy, keywords",
+    [
+        ("ipn", within_60_degrees, {"array": NEARLY_UNIFORM, "angles": (30, 0, -25)}),
+        ("ipn-corrected", WIDE_SECTOR, {"angles": (5, -50, -20), "sector": 2, "pointing": 8}),
+    ],
+    ids=["a grating lobe", "too narrow a sector"],
+)
+def test_a_copy_gains_nothing_by_leaving_more_directions_out(name, copy, keywords):
+    scene = drbf.Scene(model="none", jitter=0.5, inr_db=40, **keywords)
+    methods = baseline_methods([name], scene) | {"copy": copy}
+    test_seed, tuning_seed = private_seeds(DEFAULTS["seed"])
+    search = {"methods": methods, "tuning_trials": 24, "tuning_seed": tuning_seed}
+    sinr, _ = tuned_sinr(scene, 10, 100, 30, test_seed, **search)
+    lead = sinr["copy"] - sinr[name]
+    assert lead.mean() - 1.96 * lead.sem() < 0.5

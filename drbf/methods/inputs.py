@@ -38,8 +38,8 @@ class Data:
         self.x = x
         self.count = np.asarray(x.shape[-1] if count is None else count)
         self.covariance = sample_covariance(x, self.count) if covariance is None else covariance
-        #: What comes from the plain Capon spectrum, which methods and their candidates share.
-        self.kept: dict[tuple[Manifold, float | str], Any] = {}
+        #: What depends on no parameter, so that methods and their candidates share it.
+        self.kept: dict[Any, Any] = {}
         #: The latest other reconstruction with its options, which a search over ε uses again.
         self.latest_reconstruction: tuple[Any, np.ndarray] | None = None
 

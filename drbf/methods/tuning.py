@@ -25,8 +25,10 @@ def source_count(data: Data, sources: ArrayLike | str) -> ArrayLike:
 
 def noise_level(data: Data) -> np.ndarray:
     """The noise power per sensor, estimated: the unit that frees a loading of the data's scale."""
-    values = data.eigen.values
-    return noise_power(values, data.count, count_sources(values, data.count))
+    if "noise" not in data.kept:
+        values = data.eigen.values
+        data.kept["noise"] = noise_power(values, data.count, count_sources(values, data.count))
+    return data.kept["noise"]
 
 
 def noise_loaded(data: Data, loading: float = 0) -> Eigen:

@@ -65,12 +65,11 @@ def readme_phrases():
         f"each of {fair['points']:.0f} points",
         f"at {fair['points_ahead_of_papers']:.0f} points, by up to "
         f"{fair['largest_lead_over_papers_db']:.1f} dB, and trails at "
-        f"{fair['points_behind_papers']:.0f};",
+        f"{fair['points_behind_papers']:.0f}, by up to {fair['largest_deficit_db']:.1f} dB;",
         f"both counts are {fair['points_ahead_in_range']:.0f}.",
         f"both counts are {fair['points_behind_in_range']:.0f}.",
         f"leads at {fair['points_ahead']:.0f} and trails at {fair['points_behind']:.0f},",
         f"deficit of {-fair['median_difference_db']:.1f} dB",
-        f"a worst of {fair['largest_deficit_db']:.1f} dB",
         f"IPN-UDL is {-leads[1]:.1f} dB behind the paper's best baseline at",
         "without its final loading it is 0.2 dB ahead",  # notebook 25 checks it, in no table
         f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",

@@ -66,15 +66,15 @@ def readme_phrases():
         f"at {fair['points_ahead_of_papers']:.0f} points, by up to "
         f"{fair['largest_lead_over_papers_db']:.1f} dB, and trails at "
         f"{fair['points_behind_papers']:.0f}, by up to {fair['largest_deficit_db']:.1f} dB;",
-        f"both counts are {fair['points_ahead_in_range']:.0f}.",
-        f"both counts are {fair['points_behind_in_range']:.0f}.",
+        f"without that freedom, it leads at {fair['points_ahead_in_range']:.0f} and trails at "
+        f"{fair['points_behind_in_range']:.0f}.",
         f"leads at {fair['points_ahead']:.0f} and trails at {fair['points_behind']:.0f},",
         f"deficit of {-fair['median_difference_db']:.1f} dB",
         f"IPN-UDL is {-leads[1]:.1f} dB behind the paper's best baseline at",
         "without its final loading it is 0.2 dB ahead",  # notebook 25 checks it, in no table
         f"it is {unseen['mean_gap_db']:.1f} dB below the optimum",
         f"which is not tuned, is {unseen['next_method_gap_db']:.1f} dB",
-        f"trails the best baseline by {-unseen['worst_gain_db']:.1f} dB",
+        f"trails the baseline that is best in that case by {-unseen['worst_gain_db']:.1f} dB",
     ]
 
 
@@ -147,11 +147,28 @@ def report_rows():
     return [f"| {words} {rest}" for words, rest in rows.items()]
 
 
+def leads_on_more_trials():
+    """The report's leads at 5,000 trials, which no table holds."""
+    integrals = {name: (name, {"step": "exact"}) for name in ("ipn", "ipn-udl")}
+    leads = []
+    for model, options in ("authors", {}), ("text", {}), ("per-trial", {"methods": integrals}):
+        sinr = drbf.trial_sinr(drbf.Scene(model=model), 25, trials=5000, **options)
+        best = sinr.drop(columns=["optimal", "ipn-udl"], errors="ignore").mean().idxmax()
+        leads.append(sinr["ipn-udl"] - sinr[best])
+    return [
+        f"its lead is {leads[0].mean():.2f} dB under the authors' mismatch and "
+        f"−{-leads[1].mean():.2f} dB under",
+        f"it is then {-leads[2].mean():.2f} dB behind IPN",
+        f"are at most {max(lead.sem() for lead in leads):.2f} dB",
+    ]
+
+
 def report_phrases():
     status, fair = table("theory").status.value_counts(), metrics("fair_comparison")
     return [
         agreeing(),
         *report_rows(),
+        *leads_on_more_trials(),
         "if it exceeds 0.1 dB",
         f"leads at {fair['points_ahead_of_papers']:.0f} points and trails at "
         f"{fair['points_behind_papers']:.0f}.",

@@ -11,6 +11,7 @@ import pytest
 from helpers import REFERENCE, ROOT
 
 import drbf
+from drbf.experiments.protocol import against_best
 from drbf.methods import BEAMFORMERS, SPECTRA, resolve
 from drbf.notebook import plots, runner
 from drbf.simulation.statistics import agreement
@@ -153,13 +154,12 @@ def leads_on_more_trials():
     leads = []
     for model, options in ("authors", {}), ("text", {}), ("per-trial", {"methods": integrals}):
         sinr = drbf.trial_sinr(drbf.Scene(model=model), 25, trials=5000, **options)
-        best = sinr.drop(columns=["optimal", "ipn-udl"], errors="ignore").mean().idxmax()
-        leads.append(sinr["ipn-udl"] - sinr[best])
+        leads.append(against_best(sinr, ["ipn-udl"]).set_index("method").loc["ipn-udl"])
     return [
-        f"its lead is {leads[0].mean():.2f} dB under the authors' mismatch and "
-        f"−{-leads[1].mean():.2f} dB under",
-        f"it is then {-leads[2].mean():.2f} dB behind IPN",
-        f"are at most {max(lead.sem() for lead in leads):.2f} dB",
+        f"its lead is {leads[0].gain_db:.2f} dB under the authors' mismatch and "
+        f"−{-leads[1].gain_db:.2f} dB under",
+        f"it is then {-leads[2].gain_db:.2f} dB behind IPN",
+        f"are at most {max(lead.gain_stderr_db for lead in leads):.2f} dB",
     ]
 
 
